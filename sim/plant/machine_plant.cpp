@@ -13,6 +13,7 @@ namespace quadrant::sim {
 namespace {
 
 constexpr double kHomeCamDegrees = 10;
+constexpr double kWarmingStep = 0.01;  // s
 
 // std::llround is a library call, and this runs at every tick.
 std::int64_t nearest(double value) {
@@ -139,6 +140,10 @@ void MachinePlant::advance(double seconds, const Drives& drives) {
   outputs_ = drives.outputs;
   if (config_.loopback) sensors_.inputs = config_.inputs | outputs_;
   time_ += seconds;
+  if (time_ >= next_warming_) {
+    next_warming_ = time_ + kWarmingStep;
+    for (const int axis : used_) axes_[axis].mechanism->warm_to(time_);
+  }
   if (time_ >= next_fault_) cause_due_faults();
 }
 

@@ -90,6 +90,7 @@ class MachinePlant final : public Plant {
   bool out_of_square_ = false;
   double time_ = 0;
   double next_fault_ = 0;
+  double next_warming_ = 0;
   std::uint64_t random_;
 };
 

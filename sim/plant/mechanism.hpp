@@ -28,6 +28,9 @@ class Mechanism {
   // Returns false if nothing moved.
   virtual bool advance(double seconds, const MotorInput& input) = 0;
 
+  // `time` is since power-up.
+  void warm_to(double time) { warmed_ = screw_.warm_to(time); }
+
   // Steps that were sent and that the motor did not make, in either direction.
   virtual std::int64_t lost_steps() const { return 0; }
 
@@ -39,7 +42,8 @@ class Mechanism {
  protected:
   // For a rigid drive.
   bool turn_to(double travel) {
-    if (travel == travel_) return false;
+    if (travel == travel_ && !warmed_) return false;
+    warmed_ = false;
     travel_ = travel;
     slide_ = screw_.carry(slide_, motor());
     return true;
@@ -49,6 +53,7 @@ class Mechanism {
   double start_;
   double travel_ = 0;
   double slide_;
+  bool warmed_ = false;  // since a rigid drive last moved its slide
 };
 
 }  // namespace quadrant::sim

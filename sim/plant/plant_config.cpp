@@ -126,6 +126,11 @@ ScrewConfig read_screw(const Settings& table, Measure length, double lead) {
   screw.cyclic_error = table.number("cyclic_error", 0, length);
   screw.cyclic_period = table.number("cyclic_period", lead, length, kPositive);
   screw.cyclic_phase = table.number("cyclic_phase", 0, kDegrees) * kTurn / 360;
+  screw.second_harmonic = table.number("second_harmonic", 0, length);
+  screw.second_phase = table.number("second_phase", 0, kDegrees) * kTurn / 360;
+  screw.heat = {.growth = table.number("heat.growth", 0, kPlainNumber, kSmallRatio),
+                .backlash = table.number("heat.backlash", 0, length),
+                .time = table.number("heat.time", screw.heat.time, kSeconds, kPositive)};
   screw.backlash = table.number("backlash", 0, length, kNotNegative);
   screw.backlash_slope = table.number("backlash_slope", 0, kPlainNumber, kSmallRatio);
   screw.backlash_table = points(table, "backlash_table", length);

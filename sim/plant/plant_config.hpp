@@ -51,16 +51,26 @@ struct ResonanceConfig {
   double share = 0.3;
 };
 
+// What the screw has gained once it is warm. It gets there exponentially, from power-up.
+struct HeatConfig {
+  double growth = 0;  // per unit of length, from zero
+  double backlash = 0;
+  double time = 1200;  // s, to 63 % of that
+};
+
 struct ScrewConfig {
   double pitch_error = 0;  // length too much, per unit of length
   double cyclic_error = 0;
   double cyclic_period = 1;
   double cyclic_phase = 0;  // rad
+  double second_harmonic = 0;
+  double second_phase = 0;  // rad
   double backlash = 0;
   double backlash_slope = 0;
   std::vector<TablePoint> backlash_table;
   double inertia = 0;  // kg·m², of gears and screw, at the motor's shaft
   double efficiency = 1;
+  HeatConfig heat;
 };
 
 struct SlideConfig {
