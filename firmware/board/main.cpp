@@ -26,11 +26,16 @@ Bus bus;
 // Constructed at boot, so that the image need not hold a copy of it.
 alignas(Firmware) uint8_t storage[sizeof(Firmware)];
 
+[[gnu::section(".extras_state")]] alignas(Extras) uint8_t extras[sizeof(Extras)];
+
 [[gnu::cold, gnu::noinline, gnu::flatten]] void construct() {
-  const uint32_t spare =
-      ram_bytes(bus.read(reg::kBuild)) - reinterpret_cast<uintptr_t>(arena_begin);
+  const uint32_t ram = ram_bytes(bus.read(reg::kBuild));
+  const bool roomy = ram > kLeastRamBytes;
+  uint32_t* arena = arena_begin + (roomy ? kExtrasBytes / 4 : 0);
+  __builtin_memset(extras, 0, sizeof extras);
   __builtin_memset(storage, 0, sizeof storage);  // lets the compiler drop the stores of zeros
-  new (storage) Firmware(bus, {arena_begin, spare / 4});
+  new (storage) Firmware(bus, {arena, (ram - reinterpret_cast<uintptr_t>(arena)) / 4},
+                         roomy ? reinterpret_cast<Extras*>(extras) : nullptr);
 }
 
 Firmware& firmware() { return *__builtin_launder(reinterpret_cast<Firmware*>(storage)); }

@@ -25,6 +25,14 @@ class BacklashCompensator {
     return reverse + (place_ == kForward ? gap : scale(gap, static_cast<uint32_t>(place_) << 2));
   }
 
+  // Is on that side from now on, without having moved.
+  void jump_to(int side) { place_ = from_ = to_ = place_of(side); }
+
+  // Where it is in a gap of that width, and where it is going, from the middle.
+  int32_t from_middle(int32_t gap) const { return scale(2 * gap, place_ * 2U) - gap / 2; }
+  int32_t goal_from_middle(int32_t gap) const { return scale(2 * gap, to_ * 2U) - gap / 2; }
+
+  int side() const { return (to_ == kForward ? 1 : 0) - (to_ == 0 ? 1 : 0); }  // that it heads for
   bool settled() const { return from_ == to_; }
   bool at(int side) const { return side == 0 || place_ == place_of(side); }
 

@@ -53,7 +53,12 @@ Result run_command(FrameReader& frame, Bus& bus, Motion& motion, Telemetry& tele
       return write_tables(frame, motion);
     case Kind::kConfigureAxis: {
       const uint32_t axis = frame.get();
-      return motion.configure_axis(axis, frame.get_all<protocol::AxisConfiguration>());
+      struct Both {
+        protocol::AxisConfiguration motor;
+        protocol::SlideConfiguration slide;
+      };
+      const auto both = frame.get_all<Both>();
+      return motion.configure_axis(axis, both.motor, both.slide);
     }
     case Kind::kArm:
       return motion.arm(frame.get());

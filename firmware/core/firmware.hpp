@@ -7,9 +7,9 @@ namespace quadrant::firmware {
 
 class Firmware {
  public:
-  // The arena has at least kLeastArenaWords.
-  Firmware(Bus& bus, Arena arena)
-      : bus_(bus), motion_(bus, arena), session_(bus, motion_, telemetry_) {}
+  // The arena has at least kLeastArenaWords. A board with the least RAM has no extras.
+  Firmware(Bus& bus, Arena arena, Extras* extras = nullptr)
+      : bus_(bus), motion_(bus, arena, extras), session_(bus, motion_, telemetry_) {}
 
   // The setpoint interrupt.
   void cycle();

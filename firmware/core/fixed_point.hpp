@@ -5,6 +5,13 @@
 
 #include "quadrant/protocol/messages.hpp"
 
+// Marks a function that only runs on a board that has the Extras.
+#if !__STDC_HOSTED__
+#define QUADRANT_EXTRA [[gnu::section(".extras"), gnu::noinline]]
+#else
+#define QUADRANT_EXTRA
+#endif
+
 namespace quadrant::firmware {
 
 using protocol::kAxes;

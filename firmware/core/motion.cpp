@@ -5,7 +5,8 @@ namespace quadrant::firmware {
 
 using protocol::gather;
 
-[[gnu::cold]] Motion::Motion(Bus& bus, Arena arena) : bus_(bus), arena_(arena) {}
+[[gnu::cold]] Motion::Motion(Bus& bus, Arena arena, Extras* extras)
+    : bus_(bus), arena_(arena), motors_(bus, axes_, extras) {}
 
 void Motion::cycle(bool busy) {
   cycle_ = bus_.read(reg::kCycleCount);
@@ -19,7 +20,7 @@ void Motion::cycle(bool busy) {
 
   const bool commanded = mode_ > Mode::kRepositioning;
   commanded ? advance() : motors_.follow(powered());
-  motors_.commit(commanded);
+  motors_.commit(commanded, mode_ == Mode::kIdle);
   Waypoint& next = waypoints_[(motors_.turn() + kLatency) % kWaypoints];
   next.row = stream_.rows_done();
   next.rate = stream_.rate();
@@ -51,7 +52,7 @@ void Motion::advance() {
     ended = moves_.moving() == 0;
   }
   if (!ended) return;
-  if (++quiet_cycles_ <= kLatency + (motors_.has_tables() ? TrimSmoother::kSettlingCycles : 0))
+  if (++quiet_cycles_ <= kLatency + (motors_.has_trims() ? TrimSmoother::kSettlingCycles : 0))
     return;
   mode_ = Mode::kIdle;
   if (pace_ != Pace::kStopping) return;

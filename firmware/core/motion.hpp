@@ -21,16 +21,18 @@ inline constexpr uint32_t kMinQueueRows = 64;
 // needs an InterruptLock.
 class Motion {
  public:
-  Motion(Bus& bus, Arena arena);
+  Motion(Bus& bus, Arena arena, Extras* extras);
 
   // In a `busy` cycle, what can wait for the next one does.
   void cycle(bool busy);
 
   // Settings and power, in motion_setup.cpp.
+  bool has_extras() const { return motors_.has_extras(); }
   uint32_t most_table_words() const { return arena_.count - kMinQueueRows * protocol::kRowWords; }
   Result write_register(uint32_t offset, uint32_t value);
   Result write_table(uint32_t index, uint32_t word);
-  Result configure_axis(uint32_t channel, const protocol::AxisConfiguration& config);
+  Result configure_axis(uint32_t channel, const protocol::AxisConfiguration& config,
+                        const protocol::SlideConfiguration& slide);
   Result configure(const protocol::Configuration& config);
   Result arm(uint32_t ignored_limits);
   void disarm();
@@ -133,7 +135,7 @@ class Motion {
   EdgeCapture capture_{bus_, motors_};
   RowStream stream_{axes_, motors_, outputs_};
   Axes axes_;
-  Motors motors_{bus_, axes_};
+  Motors motors_;
   PointMoves moves_{axes_, outputs_};
   FaultHistory history_{bus_, motors_};
 };

@@ -42,7 +42,8 @@ Result Motion::write_table(uint32_t index, uint32_t word) {
   return result;
 }
 
-Result Motion::configure_axis(uint32_t i, const protocol::AxisConfiguration& config) {
+Result Motion::configure_axis(uint32_t i, const protocol::AxisConfiguration& config,
+                              const protocol::SlideConfiguration& slide) {
   const uint32_t channels = bus_.read(reg::kBuild) & reg::kBuildChannelsMask;
   if (i >= channels || config.kind > static_cast<uint32_t>(reg::AxisKind::kStepper) ||
       config.take_up_form > static_cast<uint32_t>(protocol::TakeUpForm::kSmooth) ||
@@ -52,7 +53,11 @@ Result Motion::configure_axis(uint32_t i, const protocol::AxisConfiguration& con
   const Result result = unconfigure();
   if (result != Result::kOk) return result;
 
-  homed_ &= ~axes_.coupled(motors_.configure(i, config));
+  const uint32_t changed = motors_.configure(i, config);
+  homed_ &= ~axes_.coupled(changed);
+  if (slide.input != 0 && !(has_extras() && motors_.configure_slide(i, slide, changed != 0))) {
+    return Result::kBadArgument;
+  }
   if (i >= kAxes) return Result::kOk;
   Axes::Backlash& backlash = axes_.backlash[i];
   backlash.form = static_cast<protocol::TakeUpForm>(config.take_up_form);

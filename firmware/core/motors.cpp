@@ -4,7 +4,8 @@ namespace quadrant::firmware {
 
 using protocol::kFractionBits;
 
-[[gnu::cold]] Motors::Motors(Bus& bus, Axes& axes) : bus_(bus), axes_(axes) {
+[[gnu::cold]] Motors::Motors(Bus& bus, Axes& axes, Extras* extras)
+    : bus_(bus), axes_(axes), extras_(extras) {
   for (uint32_t i = 0; i < kChannels; ++i) {
     motors_[i].number = i;
     motors_[i].axis = i % kAxes;
@@ -27,6 +28,7 @@ using protocol::kFractionBits;
   motor.max_rack = config.max_rack;
   motor.square_cycles = config.square_cycles;
   motor.stall.configure(config);
+  motor.slide = nullptr;
   motor.locked_rotor.configure(config.locked_rotor_cycles);
   set_bit(used_, i, config.kind != 0);
   set_bit(blind_, i, stepper && !motor.stall.enabled());
@@ -50,11 +52,13 @@ using protocol::kFractionBits;
   }
   tick_scale_ = TickScale(ticks);
   axes_.used = 0;
+  has_trims_ = words != 0;
   for (Motor*& second : seconds_) second = nullptr;
   uint32_t followed[kChannels];
   for (Motor& motor : motors_) {
     followed[motor.number] = motor.axis;
     if (!has_bit(used_, motor.number)) continue;
+    has_trims_ = has_trims_ || motor.slide != nullptr;
     if (!motor.second()) {
       axes_.used |= 1U << motor.axis;
     } else if (seconds_[motor.axis] == nullptr && has_bit(used_, motor.axis) &&
@@ -64,12 +68,11 @@ using protocol::kFractionBits;
       return false;
     }
   }
-  has_tables_ = words != 0 && tables_.load(tables, words, followed);
-  return words == 0 || has_tables_;
+  return words == 0 || tables_.load(tables, words, followed);
 }
 
 [[gnu::cold]] void Motors::clear_tables() {
-  has_tables_ = false;
+  has_trims_ = false;
   tables_.clear();
 }
 
@@ -115,6 +118,9 @@ Motors::Trouble Motors::read_feedback(bool powered) {
 Motors::Trouble Motors::check_encoder(Motor& motor, bool powered) {
   const auto steps = static_cast<int32_t>(motor.unchecked_steps);
   motor.unchecked_steps = 0;
+  if (motor.slide != nullptr && !check_slide(motor, steps, powered)) [[unlikely]] {
+    return {Fault::kSlideSlip, 1U << motor.number};
+  }
   if (motor.watched) {
     const int32_t error = powered ? saturate(target(motor) - motor.position()) : 0;
     if (motor.dead_channel.step(steps, error)) return {Fault::kEncoderError, 1U << motor.number};
@@ -135,7 +141,7 @@ Motors::Trouble Motors::check_encoder(Motor& motor, bool powered) {
 // The offset depends a little on the nominal position, and settles within a few turns at the
 // tables.
 [[gnu::cold, gnu::noinline]] void Motors::follow(bool powered) {
-  look_up_trims(true);
+  look_up_trims(powered ? Trimming::kRenamed : Trimming::kOff);
   for (uint32_t axis = 0; axis < kAxes; ++axis) {
     for (Motor* motor = first_of(axis); motor != nullptr; motor = second_of(*motor)) {
       const Position position = powered ? target(*motor) : motor->position();
@@ -150,22 +156,23 @@ Motors::Trouble Motors::check_encoder(Motor& motor, bool powered) {
   }
 }
 
-[[gnu::noinline]] void Motors::look_up_trims(bool jump) {
+[[gnu::noinline]] void Motors::look_up_trims(Trimming trimming) {
   const uint32_t axis = whose_turn_;
   const TrimTables::Places places = tables_.locate(axes_.nominal);
   const Position cross = tables_.cross_trim(axis, places);
   for (Motor* motor = first_of(axis); motor != nullptr; motor = second_of(*motor)) {
-    const TrimSmoother::Trim trim =
+    TrimSmoother::Trim trim =
         motor->widen(tables_.own_trim(motor->number, places.along[axis], cross));
-    jump ? motor->trim.jump_to(trim) : motor->trim.aim_at(trim);
+    const bool turns = motor->slide != nullptr && trim_to_slide(*motor, trim, trimming);
+    turns || trimming >= Trimming::kRenamed ? motor->trim.jump_to(trim) : motor->trim.aim_at(trim);
   }
 }
 
-void Motors::commit(bool commanded) {
+void Motors::commit(bool commanded, bool idle) {
   const uint32_t before = turn_ % kWaypoints;
   const uint32_t from = (turn_ + 1) % kWaypoints;
   const uint32_t to = (turn_ + kLatency) % kWaypoints;
-  if (commanded && has_tables_) look_up_trims(false);
+  if (commanded && has_trims_) look_up_trims(idle ? Trimming::kIdle : Trimming::kMoving);
   const TickScale scale = tick_scale_;
   for (Motor* motor = first_; motor != nullptr; motor = motor->next) {
     Position target = motor->targets[to];
@@ -195,7 +202,8 @@ void Motors::commit(bool commanded) {
                                          const Position (&nominal)[kAxes]) const {
   const TrimSmoother::Trim trim =
       motor.widen(tables_.at(motor.number, motor.axis, tables_.locate(nominal)));
-  return axes_.backlash[motor.axis].compensator.offset(trim.reverse, trim.gap);
+  return axes_.backlash[motor.axis].compensator.offset(trim.reverse, trim.gap) +
+         (motor.slide != nullptr ? motor.slide->trim_here() : 0);
 }
 
 void Motors::fill_sample(protocol::Sample& sample, uint32_t channels) const {
@@ -210,7 +218,9 @@ void Motors::fill_sample(protocol::Sample& sample, uint32_t channels) const {
       nominal = nominals_[now][motor->axis];
       const int64_t counts = motor->channel.motor();
       ahead = static_cast<int32_t>(counts - (nominal >> kFractionBits));
-      error = saturate((motor->targets[now] >> 8) - (counts << 8));
+      const int32_t slide = motor->slide != nullptr ? motor->slide->shortfall() : 0;
+      error = saturate((motor->targets[now] >> 8) - (counts << 8) +
+                       (slide >> (protocol::kSlideBits - 8)));
     }
     const auto drive = static_cast<int32_t>(motor->channel.read(bus_, reg::axis::kDriveOffset));
     const uint32_t encoder = motor->channel.read(bus_, reg::axis::kEncoderCountOffset);

@@ -4,6 +4,7 @@
 #include "firmware/core/axes.hpp"
 #include "firmware/core/axis_channel.hpp"
 #include "firmware/core/dead_channel_monitor.hpp"
+#include "firmware/core/extras.hpp"
 #include "firmware/core/locked_rotor_monitor.hpp"
 #include "firmware/core/stall_monitor.hpp"
 #include "firmware/core/trim_smoother.hpp"
@@ -27,6 +28,7 @@ struct Motor {
   Position rack = 0;  // how far a second motor is commanded ahead of the first
   uint32_t unchecked_steps = 0;
   bool watched = false;  // a servo, for a locked rotor and a dead encoder channel
+  SlideLoop* slide = nullptr;
 
   Position half_gap = 0;
   LockedRotorMonitor locked_rotor;
@@ -50,18 +52,21 @@ class Motors {
     uint32_t channels = 0;
   };
 
-  Motors(Bus& bus, Axes& axes);
+  Motors(Bus& bus, Axes& axes, Extras* extras);
 
   // Settings, with the motors off. The first returns the axes whose counts change their meaning.
   uint32_t configure(uint32_t channel, const protocol::AxisConfiguration& config);
+  // After that, for a motor with a slide encoder. Returns false if it cannot have this one.
+  bool configure_slide(uint32_t channel, const protocol::SlideConfiguration& config, bool anew);
   bool finish_configuring(uint32_t channels, uint32_t ticks, const uint32_t* tables,
                           uint32_t words);
   void clear_tables();
 
-  // Each cycle calls these in turn. With `commanded` false the setpoints stay where they are.
+  // Each cycle calls these in turn. With `commanded` false the setpoints stay where they are. Only
+  // while the machine is `idle` may a dual loop change sides by itself.
   void begin_cycle();
   Trouble read_feedback(bool powered);
-  void commit(bool commanded);
+  void commit(bool commanded, bool idle);
 
   // Makes the nominal positions those of the motors, or if they are `powered`, of their setpoints.
   void follow(bool powered);
@@ -88,17 +93,22 @@ class Motors {
   const Motor& operator[](uint32_t channel) const { return motors_[channel]; }
   Motor* first() const { return first_; }
 
+  bool has_extras() const { return extras_ != nullptr; }
   uint32_t used() const { return used_; }
   uint32_t blind() const { return blind_; }  // steppers that may move unseen while they are off
   uint32_t channels_of(uint32_t axis) const;
   uint32_t axes_of(uint32_t channels) const;
 
-  bool has_tables() const { return has_tables_; }
+  bool has_trims() const { return has_trims_; }  // from tables, or a dual loop
   const TrimTables& tables() const { return tables_; }
 
  private:
+  enum class Trimming : uint32_t { kMoving, kIdle, kRenamed, kOff };
+
   Trouble check_encoder(Motor& motor, bool powered);
-  void look_up_trims(bool jump);  // of the axis whose turn it is
+  void look_up_trims(Trimming trimming);  // of the axis whose turn it is
+  bool check_slide(Motor& motor, int32_t steps, bool powered);
+  bool trim_to_slide(Motor& motor, TrimSmoother::Trim& trim, Trimming trimming);
   Motor* first_of(uint32_t axis) { return has_bit(axes_.used, axis) ? &motors_[axis] : nullptr; }
   Motor* second_of(const Motor& motor) { return motor.second() ? nullptr : seconds_[motor.axis]; }
   Position offset(const Motor& motor) const {
@@ -108,12 +118,13 @@ class Motors {
 
   Bus& bus_;
   Axes& axes_;
+  Extras* extras_;
   Motor* first_ = nullptr;
   uint32_t used_ = 0;
   uint32_t blind_ = 0;
   uint32_t turn_ = 0;
   uint32_t whose_turn_ = 0;  // the axis whose tables and encoder this cycle looks at
-  bool has_tables_ = false;
+  bool has_trims_ = false;
   TickScale tick_scale_;
   Motor* seconds_[kAxes]{};
   Position nominals_[kWaypoints][kAxes]{};

@@ -6,16 +6,22 @@
 namespace quadrant::sim {
 namespace {
 
-constexpr std::uint32_t kLeastRamBytes = 64 * 1024;
+bool roomy(std::uint32_t ram_bytes) { return ram_bytes > firmware::kLeastRamBytes; }
+
+std::uint32_t arena_words(std::uint32_t ram_bytes) {
+  const std::uint32_t extras = roomy(ram_bytes) ? firmware::kExtrasBytes : 0;
+  return firmware::kLeastArenaWords + (ram_bytes - firmware::kLeastRamBytes - extras) / 4;
+}
 
 }  // namespace
 
-Program::Program(firmware::Bus& bus, std::optional<std::uint32_t> seed)
-    : arena_(firmware::kLeastArenaWords +
-             (firmware::ram_bytes(bus.read(reg::kBuild)) - kLeastRamBytes) / 4),
-      firmware_(std::make_unique<firmware::Firmware>(
-          bus, firmware::Arena{arena_.data(), static_cast<std::uint32_t>(arena_.size())})),
-      random_(seed) {}
+Program::Program(firmware::Bus& bus, std::optional<std::uint32_t> seed) : random_(seed) {
+  const std::uint32_t ram_bytes = firmware::ram_bytes(bus.read(reg::kBuild));
+  arena_.resize(arena_words(ram_bytes));
+  if (roomy(ram_bytes)) extras_ = std::make_unique<firmware::Extras>();
+  firmware_ = std::make_unique<firmware::Firmware>(
+      bus, firmware::Arena{arena_.data(), arena_words(ram_bytes)}, extras_.get());
+}
 
 Program::~Program() = default;
 

@@ -10,7 +10,8 @@
 
 namespace quadrant::firmware {
 class Firmware;
-}
+struct Extras;
+}  // namespace quadrant::firmware
 
 namespace quadrant::sim {
 
@@ -32,6 +33,7 @@ class Program final : firmware::PendingInterrupt {
   std::uint32_t draw_point();
 
   std::vector<std::uint32_t> arena_;
+  std::unique_ptr<firmware::Extras> extras_;
   std::unique_ptr<firmware::Firmware> firmware_;
   std::optional<std::uint64_t> random_;
   std::uint32_t points_to_pass_ = 0;

@@ -119,8 +119,9 @@ class Board : public firmware::Bus {
   std::uint32_t number_ = kSession;
   Words last_row_ = Words(protocol::kRowWords);
   std::vector<std::uint32_t> arena_ = std::vector<std::uint32_t>(firmware::kLeastArenaWords);
+  firmware::Extras extras_;
   std::unique_ptr<firmware::Firmware> firmware_ = std::make_unique<firmware::Firmware>(
-      *this, firmware::Arena{arena_.data(), firmware::kLeastArenaWords});
+      *this, firmware::Arena{arena_.data(), firmware::kLeastArenaWords}, &extras_);
 };
 
 // Steppers and a servo, with both forms of take-up and with tables.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/src/link/pin_setup.hpp"
+#include "host/src/link/slide_setup.hpp"
 #include "host/src/link/trim_blob.hpp"
 #include "quadrant/machine/motors.hpp"
 #include "quadrant/protocol/frame.hpp"
@@ -97,10 +98,41 @@ void require_features(const Machine& machine, const BoardFacts& board) {
                     second != motors.end() ? second->table() : "kinematics.kind"));
   }
   for (const Motor& motor : motors) {
+    if (motor.settings.slide_encoder.max_slip > 0 && !board.slide_loops) {
+      throw InputError(motor.table() +
+                       ".slide_encoder.max_slip needs this release's bitstream, on a board with "
+                       "more than 64 KB of RAM; remove the key");
+    }
     if (motor.channel < board.channels) continue;
     throw InputError(fmt::format("{} needs channel {}, but this board has only channels 0 to {}",
                                  motor.table(), motor.channel, board.channels - 1));
   }
+}
+
+// A board whose firmware has no slide loops closes them in its logic, where a take-up would move
+// the slide itself.
+Machine as_board_runs(Machine machine, const BoardFacts& board) {
+  for (Axis& axis : machine.axes) {
+    if (axis.has_dual_loop() && !board.slide_loops) axis.compensation.mode = BacklashMode::kOff;
+  }
+  return machine;
+}
+
+Machine as_logic_sees(Machine machine, const BoardFacts& board) {
+  for (Axis& axis : machine.axes) axis.slide_encoder.dual_loop &= !board.slide_loops;
+  return machine;
+}
+
+std::vector<std::uint32_t> axis_words(const Machine& machine, int channel,
+                                      const BoardFacts& board) {
+  std::vector<std::uint32_t> words =
+      words_of(motor_configuration(machine, motor_on(machine, channel)));
+  words.insert(words.begin(), channel);
+  if (channel >= kAxes || !board.slide_loops) return words;
+  if (const auto slide = slide_configuration(machine, channel); slide.input != 0) {
+    std::ranges::copy(words_of(slide), std::back_inserter(words));
+  }
+  return words;
 }
 
 std::uint32_t fingerprint(const std::vector<WireCommand>& commands) {
@@ -144,9 +176,11 @@ std::vector<WireCommand> register_commands(const std::vector<RegisterWrite>& wri
   return commands;
 }
 
-ConfigurationCommands configuration_commands(const Machine& machine, const BoardFacts& board) {
-  require_features(machine, board);
-  ConfigurationCommands result{.commands = register_commands(logic_setup(machine))};
+ConfigurationCommands configuration_commands(const Machine& stated, const BoardFacts& board) {
+  require_features(stated, board);
+  const Machine machine = as_board_runs(stated, board);
+  ConfigurationCommands result{.commands =
+                                   register_commands(logic_setup(as_logic_sees(machine, board)))};
   std::vector<WireCommand>& commands = result.commands;
 
   const std::vector<std::uint32_t> tables = trim_blob(machine);
@@ -158,9 +192,7 @@ ConfigurationCommands configuration_commands(const Machine& machine, const Board
 
   const int channels = channels_needed(machine);
   for (int i = 0; i < channels; ++i) {
-    commands.push_back(
-        {Kind::kConfigureAxis, words_of(motor_configuration(machine, motor_on(machine, i)))});
-    commands.back().words.insert(commands.back().words.begin(), i);
+    commands.push_back({Kind::kConfigureAxis, axis_words(machine, i, board)});
   }
 
   const double timeout = std::min(machine.controller.link_timeout, 60.0) * protocol::kClockHz;

@@ -203,7 +203,8 @@ BoardFacts Controller::board() const {
           .channels = static_cast<int>(welcome.channels),
           .ram_bytes = welcome.ram_bytes,
           .kinematics = true,
-          .row_words = welcome.row_words};
+          .row_words = welcome.row_words,
+          .slide_loops = welcome.slide_loops != 0};
 }
 
 const LinkStatistics& Controller::statistics() const { return owner_->view().statistics; }

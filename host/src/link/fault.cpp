@@ -64,6 +64,11 @@ Words words_for(Fault fault) {
       return {"racked", "racked gantry",
               "its two sides are further apart than second_motor.max_rack, so it was not squared. "
               "Look for a jam or a loose coupling, square it by hand, and home again"};
+    case Fault::kSlideSlip:
+      return {"slide_slip", "slide slip",
+              "the slide's encoder and the motor's disagree by more than the gap and the screw can "
+              "explain, so the outputs are off. Check the slide encoder, the sign and size of its "
+              "scale, and the coupling, then home again"};
   }
   return {"unknown", "unknown fault", "the firmware is newer than this program. Update it"};
 }

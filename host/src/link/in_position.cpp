@@ -9,6 +9,7 @@
 
 #include "host/src/link/axis_report.hpp"
 #include "host/src/link/motor_state.hpp"
+#include "host/src/link/slide_setup.hpp"
 #include "quadrant/input/quantity.hpp"
 
 namespace quadrant {
@@ -53,6 +54,10 @@ class Arrival {
     // What is still closing its error is worth waiting for, unless the user has set the window.
     const bool closes = servo() ? axis().servo.ki > 0 : axis().stepper.correct_stall;
     if (closes && axis().in_position == 0) aim_ = kClosedCounts / axis().scale;
+    if (axis().has_dual_loop() && axis().in_position == 0) {
+      aim_ += 2 * slide_dead_band(axis());
+      window_ += 2 * slide_dead_band(axis());
+    }
   }
 
   Verdict look(Controller& controller, const Sample& sample, double elapsed) {
@@ -66,7 +71,8 @@ class Arrival {
     // Stiction makes an integrator hunt, so an axis that has rested in the window may leave it.
     has_rested_ = has_rested_ || looks_in_window_ >= kCalmLooks;
 
-    // A dual loop's error stands still for as long as its integrator takes to cross the gap.
+    // A dual loop's error stands still for as long as it takes to cross a gap that it did not know
+    // of.
     const bool crossing = axis().slide_encoder.dual_loop && aim_ < window_ && !has_rested_;
     const double late = elapsed - axis().in_position_time * (crossing ? kDualLoopPatience : 1);
     const bool arrived = looks_on_aim_ >= kCalmLooks;

@@ -123,11 +123,6 @@ class ChannelSetup {
     writes_.push_back({offset(index_), value});
   }
 
-  bool dual_loop() const {
-    return axis_.kind == AxisKind::kServo && axis_.slide_encoder.dual_loop &&
-           axis_.slide_encoder.input >= 0;
-  }
-
   // Counts per unit of the axis's own encoder; 0 if it has none.
   double encoder_scale() const {
     if (axis_.kind == AxisKind::kStepper) return std::abs(axis_.stepper.encoder_scale);
@@ -164,7 +159,7 @@ class ChannelSetup {
            flag(axis_.encoder.invert, kModeInvertEncoderMask) |
            flag(axis_.encoder.index_active_low, kModeInvertIndexMask) |
            flag(encoder_scale() != 0, kModeEncoderTripMask) |
-           flag(dual_loop(), kModeDualLoopMask | slide);
+           flag(axis_.has_dual_loop(), kModeDualLoopMask | slide);
   }
 
   // A slide encoder has the filter of the axis that it measures.
@@ -269,7 +264,7 @@ class ChannelSetup {
   }
 
   void write_slide_ratio() {
-    if (!dual_loop()) return;
+    if (!axis_.has_dual_loop()) return;
     const double slide_scale = axis_.slide_encoder.scale;
     require_range(key("slide_encoder.scale"), std::abs(slide_scale), axis_.scale / INT16_MAX,
                   axis_.scale * INT16_MAX);

@@ -47,6 +47,8 @@ Sample to_machine_units(const protocol::Sample& raw, const Machine& machine) {
     };
     sample.command[i] = static_cast<double>(nominal) / protocol::kCount / scale;
     convert(i, sample.motor[i], sample.error[i], sample.drive[i]);
+    // A dual loop's error is the slide's, and its place is the slide's too.
+    if (machine.axes[i].has_dual_loop()) sample.motor[i] = sample.command[i] - sample.error[i];
     const int second = seconds[i];
     if (second < 0) continue;
     convert(second, sample.second_motor[i], sample.second_error[i], sample.second_drive[i]);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "host/src/machine/keys.hpp"
 #include "quadrant/machine/motors.hpp"
@@ -13,6 +14,7 @@ namespace {
 constexpr Bounds kFraction{0, 1};
 constexpr Bounds kPulseTime{0, 1e-3, true};
 constexpr Bounds kEnableDelay{0, 10};
+constexpr double kSteepestCyclic = 0.3;
 
 // The default following error is this much travel at full speed, but never under so many counts.
 constexpr double kFollowingTime = 0.05;
@@ -74,7 +76,9 @@ Encoder read_encoder(const Settings& keys) {
 SlideEncoder read_slide_encoder(const Settings& keys, Measure length) {
   return {.input = read_axis_name(keys, "input"),
           .scale = keys.number("scale", 0, length.inverse()),
-          .dual_loop = keys.flag("dual_loop", false)};
+          .dual_loop = keys.flag("dual_loop", false),
+          .bandwidth = keys.number("bandwidth", 0, kHertz, kNotNegative),
+          .max_slip = keys.number("max_slip", 0, length, kNotNegative)};
 }
 
 std::vector<TablePoint> read_points(const Settings& keys, const std::string& key, Measure position,
@@ -92,6 +96,10 @@ void read_screw(const Settings& keys, Measure length, Compensation& compensation
   for (const auto& row : keys.rows("screw", {length, length, length}, true)) {
     compensation.screw.push_back({row[0], row[1], row[2]});
   }
+  compensation.cyclic.clear();
+  for (const auto& row : keys.rows("cyclic", {length, length, kDegrees}, false)) {
+    compensation.cyclic.push_back({row[0], row[1], row[2]});
+  }
 }
 
 Compensation read_compensation(const Settings& keys, int index, const Machine& machine) {
@@ -100,6 +108,7 @@ Compensation read_compensation(const Settings& keys, int index, const Machine& m
   compensation.mode = keys.choice("backlash_mode", compensation.mode, {"off", "ramp", "smooth"});
   read_screw(keys, length, compensation);
   compensation.ramp_time = keys.number("ramp_time", compensation.ramp_time, kSeconds, kPositive);
+  compensation.break_away = keys.number("break_away", 0, length, {0, kLimit.max});
   compensation.hysteresis = keys.number("hysteresis", 0, length, kNotNegative);
   for (int source = 0; source < kAxes; ++source) {
     if (source == index) continue;
@@ -215,6 +224,22 @@ void check_compensation(const Settings& keys, const Compensation& compensation,
   }
 }
 
+void check_cyclic(const Settings& keys, const Axis& motor) {
+  const Compensation& compensation = motor.compensation;
+  if (compensation.cyclic.empty()) return;
+  if (!std::isfinite(motor.max - motor.min) && compensation.screw.size() < 2) {
+    keys.fail("cyclic", "needs min and max, or a screw table, to say how far it reaches");
+  }
+  double slope = 0;
+  for (const auto& [period, amplitude, phase] : compensation.cyclic) {
+    if (!(period >= kLimit.min)) keys.fail("cyclic", "needs periods above zero");
+    slope += 2 * std::numbers::pi * std::abs(amplitude) / period;
+  }
+  if (slope > kSteepestCyclic) {
+    keys.fail("cyclic", "is too steep for a screw; each row is a period, an amplitude and a phase");
+  }
+}
+
 void check_homing(const Settings& keys, const Axis& axis) {
   const Homing& homing = axis.homing;
   if (homing.direction == 0) keys.fail("homing.direction", "must be -1 or 1");
@@ -235,6 +260,7 @@ void check_motor(const Settings& keys, const Axis& motor, const Machine& machine
   if (motor.kind == AxisKind::kServo) check_servo(keys, motor.servo, machine.controller.servo_rate);
   if (motor.kind == AxisKind::kStepper) check_stepper(keys, motor);
   check_compensation(keys, motor.compensation, machine);
+  check_cyclic(keys, motor);
 }
 
 }  // namespace
@@ -270,8 +296,6 @@ Axis read_axis(const Settings& keys, int index, const Machine& machine) {
   axis.encoder = read_encoder(keys.table("encoder"));
   axis.slide_encoder = read_slide_encoder(keys.table("slide_encoder"), length);
   axis.compensation = read_compensation(keys, index, machine);
-  // With the loop closed on the slide, a take-up would move the slide itself.
-  if (axis.slide_encoder.dual_loop) axis.compensation.mode = BacklashMode::kOff;
   axis.homing = read_homing(keys.table("homing"), length);
   if (keys.has("second_motor")) axis.second_motor = read_second_motor(keys, axis, length);
   return axis;

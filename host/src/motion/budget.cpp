@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "host/src/motion/cyclic.hpp"
 #include "host/src/motion/trim_splines.hpp"
 
 namespace quadrant {
@@ -83,7 +84,7 @@ double widest_gap(const Compensation& compensation) {
   for (const ScrewPoint& point : compensation.screw) {
     screw = std::max(screw, std::abs(point.forward - point.reverse));
   }
-  return compensation.backlash + varying + screw;
+  return (compensation.backlash + varying + screw) * (1 + cyclic_slope(compensation.cyclic));
 }
 
 double widest_gap(const Axis& axis) {
@@ -102,7 +103,8 @@ Limits table_limits(const Machine& machine, int axis) {
 Budget share_limits(const Machine& machine, int axis, const Limits& peaks) {
   const Axis& settings = machine.axes[axis];
   const Limits whole = untrimmed(machine, axis);
-  const double gap = widest_gap(settings);
+  const double growth = settings.has_dual_loop() ? 1.0 / protocol::kGapGrowth : 0;
+  const double gap = widest_gap(settings) * (1 + growth);
   if (!takes_up_smoothly(settings)) {
     const bool ramps = settings.compensation.mode == BacklashMode::kRamp && gap > 0;
     return {whole, ramps ? settings.compensation.ramp_time : 0};

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "host/src/motion/cyclic.hpp"
 #include "quadrant/error.hpp"
 #include "quadrant/machine/motors.hpp"
 #include "quadrant/protocol/trim_table.hpp"
@@ -127,7 +128,10 @@ void make_room(std::vector<Table>& tables) {
 
 std::vector<Table> tables_of(const Machine& machine) {
   std::vector<Table> tables;
-  for (const Motor& motor : motors_of(machine)) {
+  const std::vector<Motor> motors = motors_of(machine);
+  const auto is_cyclic = [](const Motor& motor) { return !applied_cyclic(motor.settings).empty(); };
+  const auto cyclic_motors = static_cast<int>(std::ranges::count_if(motors, is_cyclic));
+  for (const Motor& motor : motors) {
     const int axis = motor.axis;
     const Compensation& compensation = motor.settings.compensation;
     const auto add = [&](int source, std::vector<ScrewPoint> points) {
@@ -135,7 +139,10 @@ std::vector<Table> tables_of(const Machine& machine) {
       tables.push_back({axis, source, std::move(points)});
       tables.back().channel = motor.channel;
     };
-    std::vector<ScrewPoint> screw = compensation.screw;
+    std::vector<ScrewPoint> screw =
+        is_cyclic(motor)
+            ? screw_with_cyclic(motor.settings, cyclic_motors, motor.table() + ".cyclic")
+            : compensation.screw;
     if (compensation.mode == BacklashMode::kOff) {
       for (ScrewPoint& point : screw) {
         point.forward = point.reverse = (point.forward + point.reverse) / 2;

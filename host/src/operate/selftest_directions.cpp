@@ -20,6 +20,7 @@ constexpr double kMoveTime = 0.5;
 constexpr double kGentleShare = 0.1;  // of the limits
 constexpr double kRestTime = 0.05;
 constexpr double kCoastTime = 0.5;
+constexpr double kEnough = 0.25;  // of a move, to have been seen
 
 void leash(Servo& servo, Stepper& stepper) {
   servo.output_limit = std::min(servo.output_limit, kMostDrive);
@@ -35,6 +36,8 @@ Machine leashed(Machine machine) {
     axis.in_position_time = 0;  // the test has its own words for an axis that does not follow
     leash(axis.servo, axis.stepper);
     if (axis.second_motor) leash(axis.second_motor->servo, axis.second_motor->stepper);
+    axis.slide_encoder.dual_loop = false;  // its direction is not known to be right either
+    axis.slide_encoder.max_slip = 0;
     if (axis.kind != AxisKind::kServo) continue;
     const double trip = kTripCounts / axis.scale;
     axis.following_error = axis.following_error > 0 ? std::min(axis.following_error, trip) : trip;
@@ -87,6 +90,7 @@ class DirectionTest {
         for (const Motor& motor : motors_of(own_)) {
           if (motor.axis == i) findings.push_back(judge(motor, seen));
         }
+        if (findings.front().passed) judge_slide_encoder(i, seen, findings.front());
         return findings;
       } catch (const MachineError&) {
         if (controller_.fault() != Fault::kFollowingError) throw;
@@ -113,7 +117,7 @@ class DirectionTest {
           !has_axis(turned_, motor.channel)) {
         turned_ |= 1U << motor.channel;
         Encoder& encoder = motor.second ? axis.second_motor->encoder : axis.encoder;
-        (axis.slide_encoder.dual_loop ? axis.invert_output : encoder.invert) ^= true;
+        encoder.invert ^= true;
         continue;
       }
       given_up_ = true;
@@ -176,8 +180,22 @@ class DirectionTest {
     return fmt::format("{:+.3g} {} in x with {:+.3g} in y", carriage[0], unit, carriage[1]);
   }
 
+  void judge_slide_encoder(int i, const Nudge& nudge, Finding& finding) const {
+    const SlideEncoder& encoder = own_.axes[i].slide_encoder;
+    if (encoder.input < 0) return;
+    const double counted = static_cast<std::int32_t>(nudge.after.encoders[encoder.input] -
+                                                     nudge.before.encoders[encoder.input]) /
+                           encoder.scale / nudge.distance;
+    if (counted >= kEnough) return;
+    finding = {std::string(1, kAxisNames[i]), false,
+               counted > -kEnough
+                   ? "the slide encoder did not see the move. Check its cable and the coupling"
+                   : fmt::format("the slide encoder counts against the motor. Change the sign of "
+                                 "axis.{}.slide_encoder.scale",
+                                 kAxisNames[i])};
+  }
+
   Finding judge(const Motor& tested, const Nudge& nudge) const {
-    constexpr double kEnough = 0.25;
     const Axis& axis = tested.settings;
     const std::string& name = tested.name;
     const std::optional<double> slide = nudge.slides[tested.second ? 1 : 0];
@@ -197,10 +215,7 @@ class DirectionTest {
     }
 
     const bool disagree = has_axis(turned_, tested.channel) || counted < 0;
-    const bool by_output = disagree && axis.slide_encoder.dual_loop;
-    const std::string encoder_key =
-        axis.slide_encoder.dual_loop ? fmt::format("the sign of axis.{}.slide_encoder.scale", name)
-                                     : tested.table() + ".encoder.invert";
+    const std::string encoder_key = tested.table() + ".encoder.invert";
     const std::string motor_key = tested.table() + ".invert_output";
     const std::string moved = describe(tested.axis, nudge.distance);
     if (!slide) {
@@ -208,7 +223,7 @@ class DirectionTest {
         return failed(fmt::format(
             "the motor and the encoder disagree. If the axis just went {} and back, change {}; if "
             "it went the other way, change {}",
-            moved, by_output ? motor_key : encoder_key, by_output ? encoder_key : motor_key));
+            moved, encoder_key, motor_key));
       }
       return {
           name, true,
@@ -216,7 +231,7 @@ class DirectionTest {
                       "it went that way",
                       has_encoder ? "motor and encoder agree; " : "", moved)};
     }
-    const bool motor = (*slide < 0) != by_output;
+    const bool motor = *slide < 0;
     const bool encoder = has_encoder && disagree != motor;
     if (motor && encoder) {
       return failed(fmt::format("the motor and the encoder are both reversed. Change {} and {}",

@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "host/src/link/logic_setup.hpp"
+#include "host/src/motion/row_list.hpp"
+#include "host/src/tune/creep.hpp"
 #include "host/src/tune/loop_design.hpp"
 #include "quadrant/motion/cubic.hpp"
 
@@ -26,23 +28,10 @@ constexpr double kSweepSpeeds[] = {1, -0.93, 0.81, -0.87, 0.76};
 constexpr double kSweepDriveShare = 0.35;  // of what friction and load leave
 constexpr double kRippleShare = 0.5;       // of the cruising speed
 
+constexpr double kSlideWatchTime = 3;
+
 constexpr double kStepRise = 0.001;
 constexpr double kStepTime = 0.4;
-
-class RowList final : public RowSource {
- public:
-  explicit RowList(const std::vector<Row>& rows) : rows_(rows) {}
-
-  bool next(Row& row) override {
-    if (next_ == rows_.size()) return false;
-    row = rows_[next_++];
-    return true;
-  }
-
- private:
-  const std::vector<Row>& rows_;
-  std::size_t next_ = 0;
-};
 
 // What the rows' column holds at each sample, `ahead` seconds on.
 std::vector<double> sampled(const std::vector<Row>& rows, int column, const Trace& trace,
@@ -84,6 +73,9 @@ Rig::Rig(Controller& controller, int axis, double range, const TuneOptions& opti
       position_(origin_),
       period_(controller.start_telemetry(controller.cycle_time(), [](const Sample&) {})) {
   controller.stop_telemetry();
+  if (const int input = this->axis().slide_encoder.input; input >= 0) {
+    slide_zero_ = controller.sample().encoders[input];
+  }
   // Until the loop is stiff, the motor may stray as far as the following-error trip.
   const Axis& settings = this->axis();
   low_ = std::max(std::min(origin_ - range / 2, settings.max - settings.following_error - range),
@@ -126,6 +118,10 @@ Trace Rig::run(const std::vector<Row>& rows, bool driven,
     trace.motor.push_back(mean(sample.motor, sample.second_motor));
     trace.error.push_back(mean(sample.error, sample.second_error));
     trace.drive.push_back(mean(sample.drive, sample.second_drive));
+    if (const SlideEncoder& slide = axis().slide_encoder; slide.input >= 0) {
+      const std::uint32_t count = sample.encoders[slide.input];
+      trace.slide.push_back(static_cast<std::int32_t>(count - slide_zero_) / slide.scale);
+    }
     if (axis().second_motor) trace.rack.push_back(sample.second_motor[axis_] - sample.motor[axis_]);
   };
   stream.on_progress = [&](const StreamProgress&) {
@@ -229,18 +225,17 @@ MeasuredResponses Rig::sweep(const RigidBody& body, const Limits& limits) {
   return measure_responses(passes, timing.tick_seconds(), static_cast<int>(timing.ticks_per_cycle));
 }
 
-double Rig::lost_motion(const Limits& limits) {
-  const SlideEncoder& slide = axis().slide_encoder;
-  const auto arrive_from = [&](double end) {
-    move_to(end, limits);
-    move_to((low_ + high_) / 2, limits);
-    return controller_.sample();
-  };
-  const Sample up = arrive_from(low_);
-  const Sample down = arrive_from(high_);
-  const auto counts =
-      static_cast<std::int32_t>(down.encoders[slide.input] - up.encoders[slide.input]);
-  return std::abs(counts / slide.scale - (down.motor[axis_] - up.motor[axis_]));
+Rig::SlideTraces Rig::watch_slide(const Limits& limits) {
+  const double creep = creep_distance(controller_.machine(), axis_);
+  const Limits steady{std::min(limits.velocity, (high_ - low_) / kSlideWatchTime),
+                      limits.acceleration, limits.jerk};
+  move_to(low_, limits);
+  SlideTraces traces{.up = run(Stroke::over(high_ - low_, steady)),
+                     .down = run(Stroke::over(low_ - high_, steady))};
+  move_to((low_ + high_ - creep) / 2, limits);
+  traces.creep = run(Stroke::over(std::min(creep, high_ - position_),
+                                  {creep / kCreepTime, limits.acceleration, limits.jerk}));
+  return traces;
 }
 
 // The command outruns the axis's limits, as a step must, over a few dozen counts.

@@ -31,8 +31,13 @@ class Rig {
   // Cruises several times, adding a swept sine that is too small to stop the axis.
   MeasuredResponses sweep(const RigidBody& body, const Limits& limits);
 
-  // As the axis's slide encoder shows it.
-  double lost_motion(const Limits& limits);
+  // For an axis with a slide encoder: over the whole range and back, and then a creep forward.
+  struct SlideTraces {
+    Trace up;
+    Trace down;
+    Trace creep;
+  };
+  SlideTraces watch_slide(const Limits& limits);
 
   // Steps the command by `size` and back, without feed-forward.
   Trace step(double size);
@@ -57,6 +62,7 @@ class Rig {
   double low_;
   double high_;
   double period_;  // of telemetry
+  std::uint32_t slide_zero_ = 0;
 };
 
 }  // namespace quadrant

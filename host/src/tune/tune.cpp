@@ -8,9 +8,11 @@
 #include <utility>
 
 #include "host/src/link/logic_setup.hpp"
+#include "host/src/tune/creep.hpp"
 #include "host/src/tune/loop_design.hpp"
 #include "host/src/tune/rig.hpp"
 #include "host/src/tune/rigid_body.hpp"
+#include "host/src/tune/slide_gap.hpp"
 #include "quadrant/machine/motors.hpp"
 
 namespace quadrant {
@@ -20,6 +22,8 @@ constexpr double kLeastRangeCounts = 400;
 constexpr double kDesignAllowance = 4;  // degrees more than is asked, for the measurement's error
 constexpr double kLeastGainMargin = 6;  // dB
 constexpr int kAttempts = 4;
+constexpr double kWorstSlideScale = 0.03;
+constexpr double kFarthestGapChange = 0.99;
 
 double four_digits(double value) { return std::stod(fmt::format("{:.4g}", value)); }
 
@@ -29,6 +33,7 @@ double four_digits(double value) { return std::stod(fmt::format("{:.4g}", value)
 Axis softly_held(Axis axis, double range) {
   axis.following_error = std::min(std::max(0.05 * axis.max_velocity, 100 / axis.scale), range / 4);
   axis.slide_encoder.dual_loop = false;
+  axis.slide_encoder.max_slip = 0;
   Servo& servo = axis.servo;
   servo.kp = 2 * servo.output_limit / axis.following_error;
   servo.kd = 1.4 * std::sqrt(servo.kp * servo.output_limit / axis.max_acceleration);
@@ -107,6 +112,7 @@ class AxisTuner {
         options_(options),
         tick_(logic_timing(controller.machine()).tick_seconds()),
         count_(1 / original.scale),
+        slide_loops_(controller.board().slide_loops),
         trial_(rig_.axis()),
         tuning_{.axis = axis, .settings = original} {}
 
@@ -114,8 +120,10 @@ class AxisTuner {
     find_body();
     rig_.announce("measuring the plant");
     tuning_.plant = rig_.sweep(tuning_.body, limits()).plant;
-    if (tuning_.settings.slide_encoder.dual_loop) allow_for_gap();
+    const bool dual_loop = tuning_.settings.has_dual_loop();
+    if (dual_loop && !slide_loops_) allow_for_gap(measure_slide());
     close_loop();
+    if (dual_loop && slide_loops_) adopt_gap(measure_slide());
     rig_.announce("measuring friction and inertia again");
     fit_body(limits());
     rig_.go_back(limits());
@@ -159,16 +167,63 @@ class AxisTuner {
     rig_.use(trial_);
   }
 
-  // In a dual loop, a slide error e has the motor cross its gap at e·kp/kd. If it then needs more
-  // than e to stop, the axis hunts for ever.
-  void allow_for_gap() {
-    const double gap = std::max(rig_.lost_motion(limits()), count_);
+  SlideGap measure_slide() {
+    rig_.announce("watching the slide");
+    const Rig::SlideTraces traces = rig_.watch_slide(limits());
+    const std::optional<SlideGap> gap = fit_slide_gap(traces.up, traces.down);
+    if (!gap) rig_.fail("moved too little to measure its gap. Give it a longer --range");
+    if (std::abs(gap->share - 1) > kWorstSlideScale) {
+      rig_.fail(
+          fmt::format("has a slide encoder that counts {:.3g} of the motor's travel. Check its "
+                      "cable, and the sign and size of slide_encoder.scale",
+                      gap->share));
+    }
+    std::vector<double> lags = traces.creep.motor;
+    for (std::size_t i = 0; i < lags.size(); ++i) lags[i] -= traces.creep.slide[i];
+    const double steps = std::hypot(count_, 1 / trial_.slide_encoder.scale);
+    const double break_away = Creep(lags, steps / std::sqrt(12)).break_away;
+    tuning_.settings.compensation.break_away = break_away > steps ? four_digits(break_away) : 0;
+    return *gap;
+  }
+
+  // The loop learns the gap where the axis has turned round. Until then it has only the file to go
+  // by, so what the file does not say is filled in.
+  void adopt_gap(const SlideGap& seen) {
+    const Axis& axis = tuning_.settings;
+    Compensation& compensation = tuning_.settings.compensation;
+    const double least = std::max({count_, 1 / std::abs(axis.slide_encoder.scale), seen.scatter});
+    if (seen.gap < 2 * least) return;
+    const bool stated = widest_gap(compensation) > 0;
+    if (!stated) compensation.backlash = four_digits(seen.gap);
+    tuning_.notes.push_back(fmt::format("the slide encoder shows {:.4g} of lost motion{}", seen.gap,
+                                        stated ? "; backlash is left as it is" : ""));
+    if (!compensation.backlash_table.empty() || !compensation.screw.empty() ||
+        !std::isfinite(axis.max - axis.min) || std::abs(seen.slope) * seen.length < least) {
+      return;
+    }
+    // The line ends where it would take the gap to nothing, or to twice its size.
+    const double reach = kFarthestGapChange * compensation.backlash / std::abs(seen.slope);
+    for (const double end :
+         {std::max(axis.min, seen.position - reach), std::min(axis.max, seen.position + reach)}) {
+      compensation.backlash_table.push_back({end, four_digits(seen.at(end) - seen.gap)});
+    }
+    tuning_.notes.push_back(fmt::format(
+        "the gap changes by {:.2g} for each unit of travel here, and backlash_table takes that to "
+        "hold everywhere. `quadrant calibrate` measures the whole travel",
+        seen.slope));
+  }
+
+  // In the logic's dual loop, a slide error e has the motor cross its gap at e·kp/kd. If it then
+  // needs more than e to stop, the axis hunts for ever.
+  void allow_for_gap(const SlideGap& seen) {
+    const double gap = std::max(seen.gap, count_);
     const double braking = spare_drive(trial_, tuning_.body) / tuning_.body.inertia;
     most_position_gain_ = std::sqrt(2 * braking / gap);
-    tuning_.notes.push_back(fmt::format(
-        "the dual loop has {:.3g} of lost motion, which limits kp to {:.3g} times kd. The margins "
-        "are those of the loop on the motor's encoder",
-        gap, most_position_gain_));
+    tuning_.notes.push_back(
+        fmt::format("this board's dual loop takes up no backlash, so {:.3g} of lost motion limits "
+                    "kp to {:.3g} times kd. The margins "
+                    "are those of the loop on the motor's encoder",
+                    gap, most_position_gain_));
   }
 
   // Only gains whose margins a sweep has confirmed are kept.
@@ -227,6 +282,7 @@ class AxisTuner {
   const TuneOptions& options_;
   double tick_;
   double count_;
+  bool slide_loops_;
   double most_position_gain_ = kUnlimited;  // kp over kd
   Axis trial_;                              // what the controller has now
   AxisTuning tuning_;

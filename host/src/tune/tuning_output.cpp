@@ -99,6 +99,14 @@ std::vector<KeyChange> key_changes(const AxisTuning& tuning, const Machine& mach
         std::back_inserter(changes));
   }
   const auto set = [&](const char* key, double value) { changes.push_back({table + key, value}); };
+  const Compensation& gap = after.compensation;
+  if (gap.backlash != before.compensation.backlash) set("backlash", gap.backlash);
+  if (gap.break_away != before.compensation.break_away) set("break_away", gap.break_away);
+  if (gap.backlash_table.size() != before.compensation.backlash_table.size()) {
+    std::vector<std::vector<double>> rows;
+    for (const auto& [position, value] : gap.backlash_table) rows.push_back({position, value});
+    changes.push_back({table + "backlash_table", rows});
+  }
   if (after.max_velocity != before.max_velocity) set("max_velocity", after.max_velocity);
   if (after.max_acceleration != before.max_acceleration ||
       after.stop_acceleration != before.stop_acceleration) {

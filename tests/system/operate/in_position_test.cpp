@@ -121,12 +121,14 @@ TEST(InPosition, WornAndLooselyTunedMachinesPass) {
   }
 }
 
-// Gains that suit the motor's encoder swing the slide to and fro across its gap for ever.
-TEST(InPosition, ADualLoopThatHuntsIsNotTakenForDoneAsItSwingsThrough) {
+TEST(InPosition, ADualLoopWaitsForItsSlideToCrossAGapThatItWasNotToldOf) {
   Stage lathe("lathe", {"axis.x.slide_encoder.input=z", "axis.x.slide_encoder.scale=508000",
-                        "axis.x.slide_encoder.dual_loop=true"});
+                        "axis.x.slide_encoder.dual_loop=true", "axis.x.backlash=0"});
   lathe.mover.arm();
-  EXPECT_EQ(failure_of([&] { lathe.go({{0, 0.002}}); }), "not_in_position");
+  for (const double target : {0.002, 0.0015}) {
+    lathe.go({{0, target}});
+    EXPECT_NEAR(lathe.slide(0), target, 7e-6);
+  }
 }
 
 TEST(InPosition, TheWindowAndItsTimeAreTheUsersToSet) {

@@ -19,6 +19,7 @@ enum class Fault : uint32_t {
   kHomingFailed = 10,
   kNotInPosition = 11,
   kRacked = 12,
+  kSlideSlip = 13,
 };
 
 }  // namespace quadrant::protocol

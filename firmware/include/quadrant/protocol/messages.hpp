@@ -55,7 +55,7 @@ enum class Kind : uint8_t {
   kStop = 32,            //
   kSetOverride = 33,     // a rate
   kSetOutputs = 34,      // which of the digital outputs, and their levels
-  kConfigureAxis = 35,   // the channel, then AxisConfiguration
+  kConfigureAxis = 35,   // the channel, AxisConfiguration, then SlideConfiguration
 
   // The same, with the structs of moves.hpp.
   kMove = 48,           // an AxisMove for each axis that starts or changes its move
@@ -114,8 +114,9 @@ struct Welcome {
   uint32_t table_words;    // the most that compensation tables may take
   uint32_t channels;       // 0 from a controller that has four, and no second motors or kinematics
   uint32_t ram_bytes;
-  uint32_t board;      // its number in constraints/boards.toml; 0 if it has no pin map
-  uint32_t row_words;  // the optional words that it knows, as RowWord numbers them
+  uint32_t board;        // its number in constraints/boards.toml; 0 if it has no pin map
+  uint32_t row_words;    // the optional words that it knows, as RowWord numbers them
+  uint32_t slide_loops;  // 1 if it takes a SlideConfiguration
 };
 
 struct Status {
@@ -163,6 +164,27 @@ struct AxisConfiguration {
   uint32_t follows;        // 1 more than the axis whose second motor this is; 0 for a first motor
   uint32_t max_rack;       // counts: the most by which it may be moved alone, to square the gantry
   uint32_t square_cycles;  // how long that takes
+};
+
+// A slide encoder's lengths are motor counts with this many bits of fraction, and its times are
+// looks, of which there is one in every kAxes cycles.
+inline constexpr int kSlideBits = 10;
+inline constexpr int32_t kLongestSlip = 1 << 28;
+
+// A dual loop may find a gap wider than the stated one by that over this, and take it up as fast.
+inline constexpr int32_t kGapGrowth = 5;
+
+struct SlideConfiguration {
+  uint32_t input;     // 1 more than the encoder input; 0 is none
+  uint32_t ratio[2];  // motor counts in a count of the slide: 32 bits of fraction, then the whole
+  uint32_t max_slip;  // between motor and slide, before Fault::kSlideSlip
+
+  uint32_t gain;  // the share of an error that one look takes out, under a half; 0 is no dual loop
+  uint32_t dead_band;
+  uint32_t velocity;
+  uint32_t acceleration;
+  uint32_t looks;      // at a moving slide, that measure the gap after a reversal
+  uint32_t zone_bits;  // the gap is remembered for 8 zones of 2 to this power of whole counts
 };
 
 enum class Kinematics : uint32_t { kCartesian = 0, kCoreXy = 1 };

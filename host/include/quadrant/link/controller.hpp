@@ -24,7 +24,7 @@ using protocol::State;
 struct Sample {
   std::uint32_t cycle = 0;
   Axes command{};  // nominal, without compensation
-  Axes motor{};    // the encoder or the step count
+  Axes motor{};    // the encoder or the step count; in a dual loop, the slide
   Axes error{};    // the compensated command less the motor
   Axes drive{};
   std::array<std::uint32_t, kAxes> encoders{};  // the raw counters of the inputs; they wrap
@@ -108,6 +108,7 @@ struct BoardFacts {
   std::uint32_t ram_bytes = 64 * 1024;
   bool kinematics = false;      // it drives second motors and CoreXY
   std::uint32_t row_words = 0;  // the optional words of a row that it knows
+  bool slide_loops = false;     // its firmware closes dual loops, with the take-up
 };
 
 class LinkOwner;

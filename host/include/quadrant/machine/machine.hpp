@@ -67,6 +67,8 @@ struct SlideEncoder {
   int input = -1;          // that axis; -1 is none
   double scale = 0;        // counts per unit, negative if it counts the other way
   bool dual_loop = false;  // close the position loop on it; otherwise it is only read
+  double bandwidth = 0;    // Hz, of that loop; 0 is worked out from the servo's gains
+  double max_slip = 0;     // from the motor, before a fault; 0 is worked out, or never if only read
 };
 
 struct Encoder {
@@ -93,6 +95,13 @@ struct CrossTable {
   std::vector<TablePoint> points;
 };
 
+// A trim that repeats as the screw turns: amplitude·sin(360°·motor / period + phase).
+struct Harmonic {
+  double period = 0;
+  double amplitude = 0;
+  double phase = 0;  // degrees
+};
+
 struct Compensation {
   BacklashMode mode = BacklashMode::kSmooth;
   double backlash = 0;                     // lost motion
@@ -101,6 +110,8 @@ struct Compensation {
   double hysteresis = 0;                   // a smaller turn is no reversal; 0 is half a count
   std::vector<ScrewPoint> screw;
   std::vector<CrossTable> cross;
+  std::vector<Harmonic> cyclic;
+  double break_away = 0;  // how far the slide is left behind before stiction lets it go
 };
 
 struct Homing {
@@ -160,6 +171,9 @@ struct Axis {
   char letter = 0;  // that programs know it by, in lower case; 0 is its own name
 
   bool used() const { return kind != AxisKind::kUnused; }
+  bool has_dual_loop() const {
+    return kind == AxisKind::kServo && slide_encoder.dual_loop && slide_encoder.input >= 0;
+  }
 };
 
 // Which digital output, 0 to 7, does each job; -1 is none.
