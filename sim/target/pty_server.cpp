@@ -29,28 +29,32 @@ constexpr std::size_t kChunk = 4096;
 
 }  // namespace
 
+std::string open_pty(int& master, int& slave) {
+  termios raw{};
+  cfmakeraw(&raw);
+  raw.c_cflag |= CREAD | CLOCAL;
+  cfsetspeed(&raw, B115200);
+  if (openpty(&master, &slave, nullptr, &raw, nullptr) != 0) {
+    throw MachineError("no_port",
+                       std::string("cannot make a pseudo-terminal: ") + std::strerror(errno));
+  }
+  fcntl(master, F_SETFL, O_NONBLOCK);
+  for (const int descriptor : {master, slave}) fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+  return ptsname(master);
+}
+
 PtyServer::PtyServer(Twin& twin) : twin_(twin) {
   replug();
   twin_.set_baud(baud_);
 }
 
 void PtyServer::replug() {
-  termios raw{};
-  cfmakeraw(&raw);
-  raw.c_cflag |= CREAD | CLOCAL;
-  cfsetspeed(&raw, B115200);
   int master = -1;
   int slave = -1;
-  if (openpty(&master, &slave, nullptr, &raw, nullptr) != 0) {
-    throw MachineError("no_port",
-                       std::string("cannot make a pseudo-terminal: ") + std::strerror(errno));
-  }
+  device_ = open_pty(master, slave);
   for (const int old : {std::exchange(slave_, slave), std::exchange(master_, master)}) {
     if (old >= 0) close(old);
   }
-  fcntl(master_, F_SETFL, O_NONBLOCK);
-  for (const int descriptor : {master_, slave_}) fcntl(descriptor, F_SETFD, FD_CLOEXEC);
-  device_ = ptsname(master_);
 }
 
 PtyServer::~PtyServer() {

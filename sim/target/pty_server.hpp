@@ -8,6 +8,9 @@
 
 namespace quadrant::sim {
 
+// Makes a raw pseudo-terminal whose master never waits, and returns its path. Throws MachineError.
+std::string open_pty(int& master, int& slave);
+
 class PtyServer {
  public:
   // Throws MachineError if the system has no pseudo-terminal to give.

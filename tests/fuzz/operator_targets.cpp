@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "quadrant/calibrate/positioning.hpp"
+#include "quadrant/calibrate/text_gauge.hpp"
 #include "quadrant/machine/machine_file.hpp"
 #include "quadrant/operate/remote.hpp"
 #include "tests/fuzz/targets.hpp"
@@ -26,6 +27,11 @@ void check_screw(const std::vector<ScrewPoint>& screw) {
 }  // namespace
 
 void calibration(std::string_view input) {
+  try {
+    const std::optional<double> reading = parse_gauge_line(input, {}, traverser(), 0);
+    require(!reading || std::isfinite(*reading), "a gauge's reading is finite");
+  } catch (const MachineError&) {  // NOLINT(bugprone-empty-catch): the line tells of a fault
+  }
   for (const int type : {0, 1}) {
     read_or_refuse(input, [&](const InputFile& file) { check_screw(read_comp_file(file, type)); });
   }

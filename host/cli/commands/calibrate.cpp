@@ -3,10 +3,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 
 #include "host/cli/calibration_files.hpp"
 #include "host/cli/command.hpp"
+#include "host/cli/gauge_options.hpp"
 #include "host/cli/machine_update.hpp"
 #include "host/cli/progress_bar.hpp"
 #include "host/cli/target_options.hpp"
@@ -33,7 +35,19 @@ void describe(const std::string& key, const std::vector<Reading>& readings, Resu
 void describe(const Calibration& calibration, Result& result) {
   for (const AxisCalibration& axis : calibration.axes) {
     const std::string key = fmt::format("axes.{}.", kAxisNames[axis.axis]);
-    result.set(key + "backlash", calibration.machine.axes[axis.axis].compensation.backlash);
+    const Compensation& found = calibration.machine.axes[axis.axis].compensation;
+    result.set(key + "backlash", found.backlash);
+    for (std::size_t i = 0; i < found.cyclic.size(); ++i) {
+      const std::string harmonic = fmt::format("{}cyclic.{}.", key, i);
+      result.set(harmonic + "period", found.cyclic[i].period);
+      result.set(harmonic + "amplitude", found.cyclic[i].amplitude);
+      result.set(harmonic + "phase_deg", found.cyclic[i].phase);
+    }
+    if (const std::optional<Reversal>& reversal = axis.reversal) {
+      result.set(key + "reversal.lost_motion", reversal->lost_motion);
+      result.set(key + "reversal.break_away", reversal->break_away);
+      if (reversal->friction) result.set(key + "reversal.friction", *reversal->friction);
+    }
     describe(key + "before.", axis.before, result);
     describe(key + (axis.predicted ? "predicted." : "after."), axis.after, result);
   }
@@ -53,13 +67,14 @@ class Calibrate final : public Command {
     options.add("--from", "POSITION", from_, "The first target (near the start of the travel)");
     options.add("--to", "POSITION", to_, "The last target (near its end)");
     options.add("--points", "N", options_.points, "Targets on each axis (11)");
-    options.add("--runs", "N", options_.runs, "Approaches to each, from each side (5)");
+    options.add("--runs", "N", runs_, "Approaches to each, from each side (5; 3 with a gauge)");
     options.add("--dwell", "TIME", dwell_, "The wait before each reading (0.2s)");
     options.add("--overrun", "LENGTH", overrun_, "How far to pass an end target before turning");
     options.add("--squareness", "WHETHER", squareness_, "Run diagonals (yes, unless typed)")
         .one_of({"yes", "no"});
     options.flag("--no-check", no_check_, "Do not test again with the new compensation");
     options.add("--save-readings", "FILE", saved_, "Write each reading as it is taken");
+    gauge_.declare(options);
     files_.declare(options);
     target_.declare(options);
   }
@@ -69,9 +84,14 @@ class Calibrate final : public Command {
     if (!saved_.empty()) paths.push_back(saved_);
     const MachineFile& file = update_.begin(paths, result);
     Report report{.title = "Calibration", .subtitle = file.machine.name + ", from files"};
-    if (files_.given() && (target_.on != "twin" || !instrument_.empty() || !saved_.empty())) {
+    if (files_.given() &&
+        (target_.on != "twin" || !instrument_.empty() || !saved_.empty() || gauge_.given())) {
       throw InputError(
-          "calibrating from files moves nothing; leave out --on, --instrument and --save-readings");
+          "calibrating from files moves nothing; leave out --on, --instrument, --gauge and "
+          "--save-readings");
+    }
+    if (gauge_.given() && !instrument_.empty()) {
+      throw InputError("a gauge is the instrument; leave out --instrument");
     }
     const int only_axis =
         std::has_single_bit(update_.axes()) ? std::countr_zero(update_.axes()) : -1;
@@ -91,6 +111,9 @@ class Calibrate final : public Command {
     if (fitted || instrument_ == "slide") options.gauge = Gauge::kSlideEncoders;
     if (instrument_.starts_with("typed")) options.gauge = Gauge::kOperator;
     if (instrument_ == "none") options.gauge = Gauge::kNone;
+    if (gauge_.given()) options.gauge = Gauge::kPolled;
+    const std::int64_t runs = runs_.value_or(gauge_.given() ? kPolledRuns : options.runs);
+    options.runs = static_cast<int>(std::clamp<std::int64_t>(runs, 0, INT32_MAX));
     options.squareness =
         squareness_.empty() ? options.gauge != Gauge::kOperator : squareness_ == "yes";
     if (squareness_ == "yes" && options.gauge != Gauge::kInstrument &&
@@ -115,6 +138,8 @@ class Calibrate final : public Command {
     const std::unique_ptr<Transport> transport = target_.open(file);
     CalibrateOptions options = read_options(file.machine, *transport);
     report.subtitle = target_.where(*transport, file.machine);
+    const GaugeFormat format = gauge_.format(file.machine, options.axes);
+    const std::unique_ptr<GaugeLines> gauge = gauge_.given() ? gauge_.open() : nullptr;
     SavedReadings saved(saved_);
     const InterruptGuard interrupt;
     Controller controller(*transport, file.machine);
@@ -130,6 +155,11 @@ class Calibrate final : public Command {
       bar.clear();
       return typed_reading(question, instrument_ == "typed-error", controller, interrupt);
     };
+    options.read = [&](int axis) {
+      return read_gauge(*gauge, format, file.machine, axis, [&] {
+        if (interrupt.requested()) throw Interrupted("calibration was stopped");
+      });
+    };
     const double start = transport->now();
     Calibration calibration = calibrate(controller, options);
     bar.clear();
@@ -140,7 +170,9 @@ class Calibrate final : public Command {
 
   MachineUpdate update_;
   CalibrationFiles files_;
+  GaugeOptions gauge_;
   TargetOptions target_;
+  std::optional<std::int64_t> runs_;
   CalibrateOptions options_;
   std::string instrument_;
   std::string from_;

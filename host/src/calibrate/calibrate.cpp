@@ -5,10 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
-#include "host/src/calibrate/correction.hpp"
-#include "host/src/calibrate/survey.hpp"
+#include "host/src/calibrate/axis_calibrator.hpp"
 #include "quadrant/machine/motors.hpp"
 
 namespace quadrant {
@@ -60,7 +58,8 @@ std::vector<AxisPlan> plan_axes(Controller& controller, const CalibrateOptions& 
                                  kMostPoints, kMostRuns));
   }
   if ((options.gauge == Gauge::kInstrument && controller.transport().instrument() == nullptr) ||
-      (options.gauge == Gauge::kOperator && !options.ask)) {
+      (options.gauge == Gauge::kOperator && !options.ask) ||
+      (options.gauge == Gauge::kPolled && !options.read)) {
     throw InputError("nothing here reads the slides; use slide encoders, typed readings or a file");
   }
   std::vector<AxisPlan> plans;
@@ -74,32 +73,6 @@ std::vector<AxisPlan> plan_axes(Controller& controller, const CalibrateOptions& 
     plans.push_back(plan_axis(controller.machine(), i, options));
   }
   return plans;
-}
-
-// To a count or finer, in few digits, since an operator may have to read them.
-double tidy(double position, const Axis& axis) {
-  const double per_unit = std::pow(10, std::ceil(std::log10(axis.scale)));
-  return std::round(position * per_unit) / per_unit + 0.0;
-}
-
-std::vector<double> even_targets(const AxisPlan& plan, int points, const Axis& axis) {
-  std::vector<double> targets(points);
-  for (int i = 0; i < points; ++i) {
-    targets[i] = tidy(std::lerp(plan.from, plan.to, i / (points - 1.0)), axis);
-  }
-  return targets;
-}
-
-// The ends, and one in each interval, never at the same share of it. At the targets that made the
-// table, an error that varies between them would not show.
-std::vector<double> targets_between(const std::vector<double>& even, const Axis& axis) {
-  std::vector<double> targets{even.front()};
-  for (std::size_t i = 1; i < even.size(); ++i) {
-    const double share = 0.25 + 0.5 * std::fmod(i * std::numbers::phi, 1);
-    targets.push_back(tidy(std::lerp(even[i - 1], even[i], share), axis));
-  }
-  targets.push_back(even.back());
-  return targets;
 }
 
 class Calibrator {
@@ -128,23 +101,20 @@ class Calibrator {
     }
     const bool straightened = correct_axes();
     if (options_.gauge == Gauge::kNone) return result_;
+    correct_reversals();
     for (std::size_t i = 0; i < pairs_.size(); ++i) {
       square_up(pairs_[i].first, pairs_[i].second, result_.squareness[i], straightened);
     }
     load();
-    for (std::size_t i = 0; i < plans_.size() && options_.check; ++i) {
-      const std::vector<double> between = targets_between(targets(plans_[i]), axis(plans_[i].axis));
-      result_.axes[i].after = survey_.position(plans_[i], between, "checking", {}).readings;
+    for (AxisCalibrator& test : tests_) {
+      if (options_.check) test.check();
+      result_.axes.push_back(test.result());
     }
     return result_;
   }
 
  private:
   Axis& axis(int index) { return result_.machine.axes[index]; }
-
-  std::vector<double> targets(const AxisPlan& plan) {
-    return even_targets(plan, options_.points, axis(plan.axis));
-  }
 
   void load() {
     controller_.throw_if_faulted();
@@ -167,10 +137,10 @@ class Calibrator {
     load();
 
     for (const AxisPlan& plan : plans_) {
-      const PositioningRun run =
-          survey_.position(plan, targets(plan), "measuring", options_.on_reading);
+      AxisCalibrator& test = tests_.emplace_back(survey_, controller_.machine(), plan, options_);
+      const PositioningRun run = test.measure(cyclic_motors());
       if (options_.gauge == Gauge::kNone) continue;
-      correct_axis(plan, run.readings);
+      test.correct(axis(plan.axis));
       for (const auto& [trimmed, source] : crossings) {
         if (source != plan.axis) continue;
         changed = correct_straightness(axis(trimmed), source, run.strays[trimmed]) || changed;
@@ -179,25 +149,23 @@ class Calibrator {
     return changed;
   }
 
-  void correct_axis(const AxisPlan& plan, const std::vector<Reading>& readings) {
-    const PositioningFigures figures = positioning_figures(readings);
-    const auto fail = [&](const std::string& what) {
-      throw MachineError("calibration_failed",
-                         fmt::format("axis {} {}", kAxisNames[plan.axis], what));
-    };
-    if (figures.mean_error > 0.1 * (plan.to - plan.from)) {
-      fail(fmt::format(
-          "is out by {:g} over {:g}. Check its scale, and the instrument's sign and unit",
-          figures.mean_error, plan.to - plan.from));
+  // Those that may come to share the controller's room for cyclic trims.
+  int cyclic_motors() const {
+    return static_cast<int>(
+        std::ranges::count_if(motors_of(result_.machine), [&](const Motor& motor) {
+          return has_axis(options_.axes, motor.axis) || !motor.settings.compensation.cyclic.empty();
+        }));
+  }
+
+  void correct_reversals() {
+    if (std::ranges::none_of(tests_, &AxisCalibrator::can_creep)) return;
+    load();
+    for (AxisCalibrator& test : tests_) {
+      if (!test.can_creep()) continue;
+      test.creep();
+      test.correct(axis(test.result().axis));
     }
-    if (figures.reversal_error > 0.9 * plan.overrun) {
-      fail(
-          fmt::format("has a reversal error of {:g}, so it must overrun its targets by more than "
-                      "{:g}. Give a longer --overrun",
-                      figures.reversal_error, plan.overrun));
-    }
-    axis(plan.axis).compensation = corrected(axis(plan.axis), readings);
-    result_.axes.push_back({.axis = plan.axis, .before = readings});
+    survey_.go_home();
   }
 
   void square_up(const AxisPlan& first, const AxisPlan& second, Squareness& squareness,
@@ -223,6 +191,7 @@ class Calibrator {
   std::vector<AxisPlan> plans_;
   std::vector<std::pair<AxisPlan, AxisPlan>> pairs_;
   Survey survey_;
+  std::vector<AxisCalibrator> tests_;
   Calibration result_;
 };
 
@@ -230,6 +199,8 @@ class Calibrator {
 
 Calibration calibrate(Controller& controller, const CalibrateOptions& options) {
   std::vector<AxisPlan> plans = plan_axes(controller, options);
+  // A gauge that does not answer is found out before anything moves.
+  if (options.gauge == Gauge::kPolled && !plans.empty()) options.read(plans.front().axis);
   controller.arm();
   return Calibrator(controller, options, std::move(plans)).run();
 }

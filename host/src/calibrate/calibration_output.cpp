@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "host/src/calibrate/correction.hpp"
+#include "host/src/motion/cyclic.hpp"
 #include "quadrant/calibrate/calibrate.hpp"
 
 namespace quadrant {
@@ -22,6 +23,12 @@ Rows rows_of(const std::vector<ScrewPoint>& table) {
 Rows rows_of(const std::vector<TablePoint>& table) {
   Rows rows;
   for (const auto& [position, value] : table) rows.push_back({position, value});
+  return rows;
+}
+
+Rows rows_of(const std::vector<Harmonic>& cyclic) {
+  Rows rows;
+  for (const auto& [period, amplitude, phase] : cyclic) rows.push_back({period, amplitude, phase});
   return rows;
 }
 
@@ -92,6 +99,45 @@ ReportSection axis_section(const AxisCalibration& result, const Machine& machine
   return section;
 }
 
+ReportSection screw_section(const AxisCalibration& result, const Machine& machine) {
+  const std::string unit = base_name(position_measure(machine, result.axis));
+  const Axis& axis = machine.axes[result.axis];
+  ReportSection section{fmt::format("Screw and reversal of {} ({})", kAxisNames[result.axis], unit),
+                        {{"", "Measured"}}};
+  const auto length = [&](double value) {
+    return fmt::format("{:.{}f}", value,
+                       std::max(static_cast<int>(std::ceil(std::log10(axis.scale))), 3));
+  };
+  if (!result.track.series.empty()) {
+    section.plots.push_back(result.track);
+    for (const Harmonic& harmonic : applied_cyclic(axis)) {
+      section.table.push_back(
+          {fmt::format("Cyclic error, every {:.5g}", harmonic.period), length(harmonic.amplitude)});
+    }
+    if (section.table.size() == 1) {
+      section.table.push_back({"Cyclic error", axis.has_dual_loop()
+                                                   ? "left to the dual loop"
+                                                   : fmt::format("none with a period over {:.2g}",
+                                                                 result.shortest_period)});
+    }
+  }
+  if (!result.reversal) return section;
+  const Reversal& reversal = *result.reversal;
+  section.table.push_back({"Lost motion at a creep", length(reversal.lost_motion)});
+  section.table.push_back({"Break-away, which remains", length(reversal.break_away)});
+  if (reversal.friction) {
+    section.table.push_back(
+        {"Friction step", fmt::format("{:.1f} % of full drive", 200 * *reversal.friction)});
+  }
+  if (reversal.travel.empty()) return section;
+  section.plots.push_back({fmt::format("A slow reversal at {:g}", reversal.position),
+                           "Travel since the turn (" + unit + ")",
+                           "Deviation (" + unit + ")",
+                           false,
+                           {{"slide", reversal.travel, reversal.deviation}}});
+  return section;
+}
+
 }  // namespace
 
 std::vector<KeyChange> key_changes(const Calibration& calibration, const Machine& machine) {
@@ -111,6 +157,9 @@ std::vector<KeyChange> key_changes(const Calibration& calibration, const Machine
     set("backlash", before.backlash, after.backlash);
     set("backlash_table", rows_of(before.backlash_table), rows_of(after.backlash_table));
     set("screw", rows_of(before.screw), rows_of(after.screw));
+    set("cyclic", rows_of(before.cyclic), rows_of(after.cyclic));
+    set("break_away", before.break_away, after.break_away);
+    set("servo.friction_ff", old_axis.servo.friction_ff, new_axis.servo.friction_ff);
     for (int source = 0; source < kAxes; ++source) {
       set(fmt::format("cross.{}", kAxisNames[source]), rows_of(cross_table(old_axis, source)),
           rows_of(cross_table(new_axis, source)));
@@ -121,9 +170,11 @@ std::vector<KeyChange> key_changes(const Calibration& calibration, const Machine
 
 std::vector<ReportSection> report_sections(const Calibration& calibration) {
   std::vector<ReportSection> sections;
-  sections.reserve(calibration.axes.size() + 1);
+  sections.reserve(2 * calibration.axes.size() + 1);
   for (const AxisCalibration& axis : calibration.axes) {
     sections.push_back(axis_section(axis, calibration.machine));
+    ReportSection screw = screw_section(axis, calibration.machine);
+    if (screw.table.size() > 1) sections.push_back(std::move(screw));
   }
   if (calibration.squareness.empty()) return sections;
 

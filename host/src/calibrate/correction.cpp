@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "host/src/motion/cyclic.hpp"
 #include "host/src/motion/trim_splines.hpp"
 
 namespace quadrant {
@@ -13,7 +14,6 @@ using Table = std::vector<ScrewPoint>;
 
 // A table costs some of the axis's limits, and a gap a good deal, so noise must not make either.
 constexpr double kLeastCounts = 1;
-constexpr double kLeastStandardErrors = 3;
 
 // The mean deviations that the mechanism causes, about the one nearest zero.
 struct MeanErrors {
@@ -37,16 +37,6 @@ MeanErrors mean_errors(const Axis& axis, std::vector<Reading> readings) {
     point.reverse -= (datum.forward + datum.reverse) / 2;
   }
   return errors;
-}
-
-// The whole offset that the controller adds on each side of the gap.
-ScrewPoint trim_at(const Compensation& compensation, double position) {
-  const ScrewPoint screw = screw_at(compensation.screw, position);
-  const double middle = (screw.forward + screw.reverse) / 2;
-  if (compensation.mode == BacklashMode::kOff) return {position, middle, middle};
-  const double varying = screw_at(as_screw(compensation.backlash_table, 1, 1), position).forward;
-  const double half_gap = (compensation.backlash + varying) / 2;
-  return {position, screw.forward + half_gap, screw.reverse - half_gap};
 }
 
 // A reading gives the right trim for where the slide stopped, which is not quite the target.
@@ -92,12 +82,6 @@ void keep_outside(const Compensation& old, Table& trims) {
   std::ranges::sort(trims, {}, &ScrewPoint::position);
 }
 
-// To a tenth of a count or finer, so that the file stays readable.
-double rounded(const Axis& axis, double length) {
-  const double per_unit = std::pow(10, std::ceil(std::log10(10 * axis.scale)));
-  return std::round(length * per_unit) / per_unit + 0.0;
-}
-
 void set_cross_table(Axis& axis, int source, std::vector<TablePoint> points) {
   remove_cross_table(axis, source);
   for (TablePoint& point : points) point.value = rounded(axis, point.value);
@@ -107,19 +91,46 @@ void set_cross_table(Axis& axis, int source, std::vector<TablePoint> points) {
 
 }  // namespace
 
-Compensation corrected(const Axis& axis, const std::vector<Reading>& readings) {
+double rounded(const Axis& axis, double length) {
+  const double per_unit = std::pow(10, std::ceil(std::log10(10 * axis.scale)));
+  return std::round(length * per_unit) / per_unit + 0.0;
+}
+
+void set_gap(ScrewPoint& point, double gap) {
+  const double middle = (point.forward + point.reverse) / 2;
+  point = {point.position, middle + gap / 2, middle - gap / 2};
+}
+
+Trims trims_from(const Axis& axis, const std::vector<Reading>& readings) {
   const MeanErrors errors = mean_errors(axis, readings);
-  Table trims = trims_for(axis.compensation, errors.table);
+  Trims trims{trims_for(axis.compensation, errors.table), errors.noise, axis.compensation.cyclic};
+  if (!axis.has_dual_loop()) return trims;
+  // The loop hides the gap from such readings, so that stays as it is.
+  Compensation stated = axis.compensation;
+  stated.mode = BacklashMode::kSmooth;
+  for (ScrewPoint& point : trims.table) {
+    const ScrewPoint old = trim_at(stated, point.position);
+    set_gap(point, old.forward - old.reverse);
+  }
+  return trims;
+}
+
+Compensation corrected(const Axis& axis, const std::vector<Reading>& readings) {
+  return compensation_from(axis, trims_from(axis, readings));
+}
+
+Compensation compensation_from(const Axis& axis, const Trims& wanted) {
+  Table trims = wanted.table;
   keep_outside(axis.compensation, trims);
 
   double gap = 0;
   for (const ScrewPoint& trim : trims) gap += (trim.forward - trim.reverse) / trims.size();
   const bool gap_varies = std::ranges::any_of(trims, [&](const ScrewPoint& trim) {
-    return std::abs(trim.forward - trim.reverse - gap) > 2 * errors.noise;
+    return std::abs(trim.forward - trim.reverse - gap) > 2 * wanted.noise;
   });
 
   Compensation compensation = axis.compensation;
-  compensation.backlash = gap > errors.noise ? rounded(axis, gap) : 0;
+  compensation.backlash = gap > wanted.noise ? rounded(axis, gap) : 0;
   compensation.backlash_table.clear();
   compensation.screw.clear();
   bool matters = false;
@@ -128,12 +139,12 @@ Compensation corrected(const Axis& axis, const std::vector<Reading>& readings) {
     const double half = gap_varies ? (forward - reverse - compensation.backlash) / 2 : 0;
     compensation.screw.push_back(
         {position, rounded(axis, middle + half), rounded(axis, middle - half)});
-    matters = matters || gap_varies || std::abs(middle) > errors.noise;
+    matters = matters || gap_varies || std::abs(middle) > wanted.noise;
   }
-  if (!matters) compensation.screw.clear();
-  if (axis.slide_encoder.dual_loop) {
-    compensation.backlash = axis.compensation.backlash;  // unused, but still true of the screw
-  } else if (compensation.mode == BacklashMode::kOff && (compensation.backlash > 0 || gap_varies)) {
+  compensation.cyclic = wanted.cyclic;
+  // On a long axis, the table says how far the cyclic trim reaches.
+  if (!matters && wanted.cyclic.empty()) compensation.screw.clear();
+  if (compensation.mode == BacklashMode::kOff && (compensation.backlash > 0 || gap_varies)) {
     compensation.mode = BacklashMode::kSmooth;
   }
   return compensation;

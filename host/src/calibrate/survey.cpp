@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "host/src/path/one_move.hpp"
+#include "host/src/tune/creep.hpp"
 #include "quadrant/path/planner.hpp"
 
 namespace quadrant {
@@ -15,24 +17,19 @@ constexpr int kAveraged = 32;
 constexpr double kPollTime = 0.05;
 
 // A slide that is stopped hard coasts on into its gap.
-constexpr double kAccelerationShare = 0.5;
+constexpr double kBrakingShare = 0.5;
 
-// How much more a typed deviation may differ from the last than the lost motion explains.
+// How much more a reading's deviation may differ from the last than the lost motion explains. A
+// typed one is asked for again, but a gauge's ends the test.
 constexpr double kLikelyPitchError = 0.002;
+constexpr double kWorstGaugeScale = 0.05;
 
-class OneMove final : public MoveSource {
- public:
-  explicit OneMove(const Axes& end) : end_(end) {}
-
-  bool next(Move& move) override {
-    move = {.end = end_, .rapid = true, .stop_after = true, .knife = false};
-    return !std::exchange(given_, true);
-  }
-
- private:
-  Axes end_;
-  bool given_ = false;
-};
+// Nearly at its top speed, a slide is bent by its friction alone.
+constexpr double kCruiseShare = 0.98;
+constexpr double kReadingsInAPass = 8000;
+constexpr double kShortestPeriod = 0.4e-3;
+constexpr double kLongestPeriod = 5e-3;
+constexpr int kCreepSteps = 24;
 
 }  // namespace
 
@@ -41,23 +38,95 @@ Survey::Survey(Controller& controller, const CalibrateOptions& options)
       options_(options),
       slides_(controller.machine(),
               options.gauge == Gauge::kInstrument ? controller.transport().instrument() : nullptr),
-      home_(controller.sample().command) {}
+      start_(controller.sample()),
+      home_(start_.command) {}
 
-void Survey::move_to(const Axes& end) {
-  Machine gentle = controller_.machine();
+double Survey::noise() const { return noise_ / std::sqrt(kAveraged); }
+
+void Survey::go_home() {
+  move_to(home_);
+  headings_ = {};  // the machine may be set up afresh there
+}
+
+// An axis that does not turn round has no take-up to leave velocity for.
+void Survey::move_to(const Axes& end, const Pace& pace) {
+  const Machine& machine = controller_.machine();
+  const Axes start = controller_.sample().command;
+  double length = 0;
+  for (int i = 0; i < kAxes; ++i) length = std::hypot(length, end[i] - start[i]);
+  double braking = kUnlimited;
+  Machine gentle = machine;
   gentle.path = {.tolerance = gentle.path.tolerance};
-  for (Axis& axis : gentle.axes) {
-    axis.max_acceleration *= kAccelerationShare;
+  StreamOptions stream{.peaks = std::array<Limits, kAxes>{}, .sample_period = pace.sample_period};
+  for (int i = 0; i < kAxes; ++i) {
+    Axis& axis = gentle.axes[i];
+    if (!axis.used()) continue;
+    Limits& limits = (*stream.peaks)[i] = planning_limits(machine, i);
+    const double way = std::trunc((end[i] - start[i]) * axis.scale);
+    if (way * std::exchange(headings_[i], way) > 0)
+      limits.velocity = table_limits(machine, i).velocity;
+    if (way != 0) {
+      braking = std::min(
+          braking, kBrakingShare * limits.acceleration * length / std::abs(end[i] - start[i]));
+    }
+    axis.compensation = {};
+    if (axis.second_motor) axis.second_motor->compensation = {};
+    axis.max_velocity = limits.velocity;
+    axis.max_acceleration = limits.acceleration;
+    axis.max_jerk = limits.jerk;
     // The targets have been checked, but the machine may start from outside its travel.
     axis.min = -kUnlimited;
     axis.max = kUnlimited;
   }
-  const auto rows = plan_path(std::make_unique<OneMove>(end), gentle, controller_.sample().command);
-  StreamOptions stream;
+  const Move move{.end = end,
+                  .feed = pace.speed,
+                  .rapid = pace.speed == kUnlimited,
+                  .stop_after = true,
+                  .deceleration = braking,
+                  .knife = false};
+  const auto rows = plan_path(std::make_unique<OneMove>(move), gentle, start);
   if (options_.on_progress) {
     stream.on_progress = [&](const StreamProgress&) { options_.on_progress(stage_); };
   }
+  if (pace.watch) {
+    stream.on_sample = [&](const StreamSample& sample) {
+      if (Axes slides{}; slides_.read(sample, slides)) pace.watch(sample, slides);
+    };
+  }
   if (!controller_.stream(*rows, stream).completed) throw Interrupted("calibration was stopped");
+}
+
+Axes Survey::along(const AxisPlan& plan, double position) const {
+  Axes point = home_;
+  point[plan.axis] = position;
+  return point;
+}
+
+// In a dual loop a sample gives the slide for the motor, which is left to its raw count.
+double Survey::motor_of(const Sample& sample, int axis) const {
+  const Axis& settings = controller_.machine().axes[axis];
+  if (!settings.has_dual_loop()) return sample.motor[axis];
+  return start_.motor[axis] +
+         static_cast<std::int32_t>(sample.encoders[axis] - start_.encoders[axis]) / settings.scale;
+}
+
+void Survey::cruise_to(const AxisPlan& plan, double position, double speed,
+                       std::vector<TrackPoint>& track) {
+  const int axis = plan.axis;
+  speed = std::min(speed, table_limits(controller_.machine(), axis).velocity);
+  Pace pace{speed, std::clamp((plan.to - plan.from) / speed / kReadingsInAPass, kShortestPeriod,
+                              kLongestPeriod)};
+  std::optional<StreamSample> last;
+  pace.watch = [&](const StreamSample& sample, const Axes& slides) {
+    const double moved = last ? sample.command[axis] - last->command[axis] : 0;
+    if (moved != 0 && std::abs(moved) >= kCruiseShare * speed * (sample.time - last->time) &&
+        sample.command[axis] >= plan.from && sample.command[axis] <= plan.to) {
+      track.push_back({motor_of(sample, axis), slides[axis], moved > 0 ? 1 : -1});
+      spacing_ = std::abs(moved);
+    }
+    last = sample;
+  };
+  move_to(along(plan, position), pace);
 }
 
 void Survey::wait(double seconds) {
@@ -82,12 +151,14 @@ Survey::Stop Survey::read_gauge() {
       stop.deviation[axis] += deviation / kAveraged;
       squares[axis] += deviation * deviation / kAveraged;
       stop.following_error[axis] += sample.error[axis] / kAveraged;
+      stop.motor[axis] += motor_of(sample, axis) / kAveraged;
+      stop.command[axis] = sample.command[axis];
     }
   }
   for (int axis = 0; axis < kAxes; ++axis) {
     if (controller_.machine().axes[axis].rotary) continue;
     const double variance = squares[axis] - stop.deviation[axis] * stop.deviation[axis];
-    noise_ = std::max(noise_, std::sqrt(std::max(variance, 0.0) / kAveraged));
+    noise_ = std::max(noise_, std::sqrt(std::max(variance, 0.0)));
   }
   return stop;
 }
@@ -95,49 +166,116 @@ Survey::Stop Survey::read_gauge() {
 Survey::Stop Survey::read_stop(const AxisPlan& plan, double target, int direction) {
   wait(options_.dwell);
   if (options_.gauge == Gauge::kNone) return {};
-  if (options_.gauge != Gauge::kOperator) return read_gauge();
+  if (reads_on_the_move()) return read_gauge();
 
+  const Sample sample = controller_.sample();
+  Stop stop{.following_error = sample.error, .command = along(plan, target)};
+  stop.motor[plan.axis] = motor_of(sample, plan.axis);
+  if (options_.gauge == Gauge::kPolled) {
+    stop.deviation[plan.axis] = poll_gauge(plan, target);
+    return stop;
+  }
   Question question{
       .place = fmt::format("{} at {:.10g} {}, going {}", kAxisNames[plan.axis], target,
                            base_name(position_measure(controller_.machine(), plan.axis)),
                            direction > 0 ? '+' : '-'),
       .axis = plan.axis,
       .nominal = target,
-      .likely = target + last_typed_.value_or(0)};
-  if (last_typed_) question.tolerance = plan.overrun + kLikelyPitchError * (plan.to - plan.from);
-  Stop stop{.following_error = controller_.sample().error};
-  last_typed_ = stop.deviation[plan.axis] = options_.ask(question) - target;
+      .likely = target + last_given_.value_or(0)};
+  if (last_given_) question.tolerance = plan.overrun + kLikelyPitchError * (plan.to - plan.from);
+  last_given_ = stop.deviation[plan.axis] = options_.ask(question) - target;
   return stop;
 }
 
+// Returns the deviation.
+double Survey::poll_gauge(const AxisPlan& plan, double target) {
+  const double reading = options_.read(plan.axis);
+  controller_.wait(0);
+  const double deviation = reading - target;
+  const double moved = target - std::exchange(last_target_, target);
+  const double change = deviation - last_given_.value_or(deviation);
+  last_given_ = deviation;
+  if (std::abs(change) <= plan.overrun + kWorstGaugeScale * std::abs(moved)) return deviation;
+  throw MachineError(
+      "bad_reading",
+      fmt::format(
+          "axis {} went {:g} to {:.10g}, but its gauge moved {:g}. Check the gauge's unit and "
+          "sign, that it is on this axis, and that its beam was not broken",
+          kAxisNames[plan.axis], moved, target, moved + change));
+}
+
 PositioningRun Survey::position(const AxisPlan& plan, const std::vector<double>& targets,
-                                const char* stage,
-                                const std::function<void(const Reading&)>& on_reading) {
-  const auto go = [&](double position) {
-    Axes end = home_;
-    end[plan.axis] = position;
-    move_to(end);
-  };
-  last_typed_.reset();
+                                const Test& test) {
+  last_given_.reset();
   PositioningRun result;
-  for (int pass = 0; pass < 2 * options_.runs; ++pass) {
-    stage_ = fmt::format("{}: {}, run {} of {}", kAxisNames[plan.axis], stage, pass / 2 + 1,
-                         options_.runs);
+  double began = 0;
+  for (int pass = 0; pass < 2 * test.runs; ++pass) {
+    stage_ = fmt::format("{}: {}, run {} of {}", kAxisNames[plan.axis], test.stage, pass / 2 + 1,
+                         test.runs);
     const int direction = pass % 2 == 0 ? 1 : -1;
-    go(direction > 0 ? plan.from - plan.overrun : plan.to + plan.overrun);
+    move_to(along(plan, direction > 0 ? plan.from - plan.overrun : plan.to + plan.overrun));
+    if (pass == 0) began = controller_.transport().now();
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const double target = targets[direction > 0 ? i : targets.size() - 1 - i];
-      go(target);
+      test.cruises&& reads_on_the_move() && i > 0
+          ? cruise_to(plan, target, kUnlimited, result.cruises)
+          : move_to(along(plan, target));
       const Stop stop = read_stop(plan, target, direction);
       for (int axis = 0; axis < kAxes; ++axis) {
         (axis == plan.axis ? result.readings : result.strays[axis])
             .push_back({axis, target, direction, stop.deviation[axis], stop.following_error[axis]});
       }
-      if (on_reading) on_reading(result.readings.back());
+      result.stops.push_back(stop.point(plan.axis, direction));
+      if (test.on_reading) test.on_reading(result.readings.back());
     }
   }
-  move_to(home_);
+  result.duration = controller_.transport().now() - began;
   return result;
+}
+
+std::vector<TrackPoint> Survey::sweep(const AxisPlan& plan) {
+  stage_ = fmt::format("{}: sweeping", kAxisNames[plan.axis]);
+  const double acceleration =
+      kBrakingShare * planning_limits(controller_.machine(), plan.axis).acceleration;
+  const double run_up = std::max(plan.overrun / 2, (plan.to - plan.from) / 50);
+  const double speed = std::min(std::sqrt(acceleration * run_up),
+                                planning_limits(controller_.machine(), plan.axis).velocity);
+  std::vector<TrackPoint> track;
+  move_to(along(plan, plan.from - plan.overrun));
+  cruise_to(plan, plan.to + plan.overrun, speed, track);
+  cruise_to(plan, plan.from - plan.overrun, speed, track);
+  return track;
+}
+
+// A polled gauge may answer with a reading that is old, so for that the creep is made in steps.
+std::array<CreepRun, 2> Survey::creep(const AxisPlan& plan, double position) {
+  stage_ = fmt::format("{}: turning round slowly", kAxisNames[plan.axis]);
+  const int axis = plan.axis;
+  const double distance =
+      std::min(creep_distance(controller_.machine(), axis), position - plan.from);
+  move_to(along(plan, position - distance - plan.overrun));
+  move_to(along(plan, position - distance));
+  last_given_.reset();
+  std::array<CreepRun, 2> runs;
+  for (const int direction : {1, -1}) {
+    CreepRun& run = runs[direction > 0 ? 0 : 1];
+    const double end = direction > 0 ? position : position - distance;
+    Pace pace{distance / kCreepTime, kShortestPeriod * 5};
+    if (reads_on_the_move()) {
+      pace.watch = [&](const StreamSample& sample, const Axes& slides) {
+        run.track.push_back({motor_of(sample, axis), slides[axis], direction});
+        run.drives.push_back(sample.drive[axis]);
+      };
+      move_to(along(plan, end), pace);
+      continue;
+    }
+    for (int left = kCreepSteps - 1; left >= 0; --left) {
+      const double target = end - direction * distance * left / kCreepSteps;
+      move_to(along(plan, target), pace);
+      run.track.push_back(read_stop(plan, target, direction).point(axis, direction));
+    }
+  }
+  return runs;
 }
 
 // Both ends are reached going the same way, so lost motion drops out. The way back makes any
@@ -191,7 +329,7 @@ Diagonals Survey::diagonals(const AxisPlan& first, const AxisPlan& second) {
                            second.to - second.from,
                            diagonal(first, second, true),
                            diagonal(first, second, false)};
-  move_to(home_);
+  go_home();
   return measured;
 }
 

@@ -13,11 +13,25 @@
 
 namespace quadrant {
 
+// A turn from forward to reverse at a creep, with the gap as the first test found it.
+struct Reversal {
+  double position = 0;
+  double lost_motion = 0;          // with the wind-up of a slide that runs
+  double missed = 0;               // how much of that the first test had not seen
+  double break_away = 0;           // how much further behind the slide falls before it slips
+  std::optional<double> friction;  // of a servo: half the step in its drive
+  std::vector<double> travel;      // since the turn, and negative before it
+  std::vector<double> deviation;   // of the slide, from its mean before the turn
+};
+
 struct AxisCalibration {
   int axis = 0;
   std::vector<Reading> before;
   std::vector<Reading> after;  // may be empty
   bool predicted = false;      // `after` is `before` less its means, not a measurement
+  std::optional<Reversal> reversal;
+  Plot track;  // the slide's error along the axis, and the fit to it; it may have no series
+  double shortest_period = 0;  // of a cyclic error that was looked for; 0 if none was
 };
 
 // How far `first` goes for a unit of `second`'s travel: radians less than a right angle.
@@ -57,6 +71,7 @@ enum class Gauge {
   kSlideEncoders,  //
   kOperator,       // CalibrateOptions::ask
   kNone,           // only make the stops, for an instrument that keeps its own record
+  kPolled,         // CalibrateOptions::read
 };
 
 // A reading that the operator is to give while the machine waits.
@@ -88,7 +103,14 @@ struct CalibrateOptions {
 
   // Called every few milliseconds. It may throw, which stops the machine along its path.
   std::function<void(const std::string& stage)> on_progress;
+
+  // Where that axis's slide is now, from any zero. The machine waits for it.
+  std::function<double(int axis)> read;
 };
+
+// A polled gauge cannot be read on the move. The time of the runs that are left out, of the usual
+// five, goes to one more at many uneven targets, which shows the cyclic error.
+inline constexpr int kPolledRuns = 3;
 
 // The servos must be tuned, and the coordinates true to the travel. The machine ends where it
 // began. Throws InputError before anything moves, or MachineError.
