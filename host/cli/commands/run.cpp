@@ -4,6 +4,7 @@
 #include "host/cli/job_runner.hpp"
 #include "host/cli/machine_options.hpp"
 #include "host/cli/restart_options.hpp"
+#include "host/cli/slack_option.hpp"
 #include "quadrant/operate/homing.hpp"
 
 namespace quadrant::cli {
@@ -16,6 +17,7 @@ class Run final : public Command {
     machine_.declare(options);
     runner_.declare(options);
     restart_.declare(options);
+    slack_.declare(options);
     options.flag("--home", home_, "Home the axes first, once the job has been checked");
   }
 
@@ -32,7 +34,8 @@ class Run final : public Command {
     const Axes start = restart_.start(present, file.machine);
     const LoadedJob loaded = job_.load(file.machine, result, start);
     const Job job = restart_.apply(loaded, job_, start, file.machine, runner_, result);
-    runner_.run(*transport, file.machine, job, check_job(job, file.machine), {}, result);
+    runner_.run(*transport, file.machine, job, check_job(job, file.machine),
+                {.slack = slack_.length(file.machine)}, result);
   }
 
  private:
@@ -40,6 +43,7 @@ class Run final : public Command {
   MachineOptions machine_;
   JobRunner runner_;
   RestartOptions restart_;
+  SlackOption slack_;
   bool home_ = false;
 };
 

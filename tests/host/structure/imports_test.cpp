@@ -15,9 +15,9 @@ namespace {
 namespace fs = std::filesystem;
 
 // A folder may include those before it.
-const std::vector<std::string> kLayers{"protocol", "input", "machine", "motion", "path",
-                                       "spline",   "table", "program", "job",    "link",
-                                       "report",   "run",   "operate", "tune",   "calibrate"};
+const std::vector<std::string> kLayers{
+    "protocol", "input", "machine", "motion", "path",    "spline", "table",     "program",
+    "job",      "link",  "report",  "run",    "operate", "tune",   "calibrate", "learn"};
 
 // Plain structs that every layer speaks in.
 bool is_vocabulary(std::string_view header) {

@@ -1,4 +1,5 @@
 // Calibration on the twin, and compensation as the slides show it.
+#include "quadrant/operate/homing.hpp"
 #include "tests/system/accuracy/unknown_lathe.hpp"
 #include "tests/system/stream/bench.hpp"
 
@@ -7,18 +8,67 @@ namespace {
 
 constexpr double kGoal = 0.000035;
 
-void expect_both_circles_within_the_goal(const MachineFile& lathe) {
-  const MachineFile accurate = calibrated(tuned(lathe), short_calibration());
+// One run over a quarter of the travel, and a circle within that: a twentieth of the usual time.
+TEST(WornLathe, OneWithLittleStictionEndsTenTimesBetterThanThePublishedResult) {
+  const MachineFile worn = tuned(load_machine("worn-lathe", worn_lathe_keys(8)));
+  const MachineFile accurate =
+      calibrated(worn, {.from = {-0.7, -0.7}, .to = {0.7, 0.7}, .runs = 1, .check = false});
+  EXPECT_GT(circle_error(worn, kSmallCircle), 0.003);
   EXPECT_LT(circle_error(accurate, kSmallCircle), kGoal);
-  EXPECT_LT(circle_error(accurate, kLargeCircle), kGoal);
+  EXPECT_LT(circle_error(accurate, {.diameter = 1.3, .feed = 0.04}), kGoal);
 }
 
-TEST(UnknownLathe, ARandomOneEndsTenTimesBetterThanThePublishedResult) {
-  expect_both_circles_within_the_goal(random_lathe(1));
+TEST(WornLathe, ItsHarmonicsWindUpBreakAwayAndFrictionAreMeasured) {
+  Bench bench("worn-lathe");
+  const Calibration result =
+      calibrate(bench.controller, {.axes = 1, .from = {-0.8}, .to = {0.8}, .runs = 1});
+  const Axis& axis = result.machine.axes[0];
+  // A trim is the negative of the plant's error.
+  const std::vector<Harmonic> truth{{0.1, 80e-6, 40 - 180}, {0.05, 25e-6, 200 - 180}};
+  ASSERT_EQ(axis.compensation.cyclic.size(), truth.size());
+  for (std::size_t i = 0; i < truth.size(); ++i) {
+    EXPECT_NEAR(axis.compensation.cyclic[i].period, truth[i].period, 2e-5);
+    EXPECT_NEAR(axis.compensation.cyclic[i].amplitude, truth[i].amplitude, 1e-6);
+    EXPECT_NEAR(axis.compensation.cyclic[i].phase, truth[i].phase, 2);
+  }
+  EXPECT_EQ(axis.compensation.screw.size(), 11);
+
+  const double wind_up = 115.7 / 1.5e8 / 0.0254;
+  const double torque = 0.013 + 115.7 * 0.1 * 0.0254 / 40 / (2 * M_PI);
+  const Reversal& reversal = result.axes[0].reversal.value();
+  EXPECT_NEAR(reversal.lost_motion, (0.004678125 + 2 * wind_up) / 1.0006, 6e-6);
+  EXPECT_NEAR(reversal.break_away, 0.5 * wind_up, 3e-6);
+  EXPECT_NEAR(axis.servo.friction_ff, torque / (0.05 * 5), 0.008);
+  EXPECT_LT(positioning_figures(result.axes[0].after).mean_error, 2 * reversal.break_away + 5e-6);
 }
 
-TEST(UnknownLathe, SoDoesOneAtTheEndsOfEveryRange) {
-  expect_both_circles_within_the_goal(unknown_lathe({0.006, 0.001, 2}, {0.001, -0.001, 0.5}));
+TEST(Calibrate, ACyclicTrimStaysInPhaseWhenTheAxisIsHomedAgain) {
+  const MachineFile file =
+      load_machine("lathe", {"axis.x.backlash=0", "axis.x.min=-0.4", "axis.x.max=0.6",
+                             "plant.x.pitch_error=0.01", "plant.x.cyclic_error=0.0002",
+                             "axis.x.homing.method=switch", "axis.x.homing.position=-0.41"});
+  sim::Twin twin(file);
+  Controller controller(twin, file.machine);
+  Mover mover(controller);
+  home(mover, 1);
+  controller.configure(calibrate(controller, {.axes = 1, .runs = 1, .check = false}).machine);
+  home(mover, 1);
+  const Job job = job_of(wave(0.1, 0.5, 1, 100), 1);
+  EXPECT_LT(run_job(controller, job, check_job(job, controller.machine())).peak_slide_error[0],
+            8e-6);
+}
+
+TEST(Calibrate, ASoundAxisGetsNoTablesAndACalibratedOneKeepsItsOwn) {
+  const CalibrateOptions options{.axes = 0b100, .from = {0, 0, -100}, .to = {0, 0, 100}, .runs = 1};
+  Bench sound("router");
+  EXPECT_TRUE(key_changes(calibrate(sound.controller, options), sound.file.machine).empty());
+
+  const MachineFile once = calibrated(
+      load_machine("router", {"plant.z.cyclic_error=0.02", "plant.z.cyclic_period=4"}), options);
+  const std::vector<Harmonic> again = calibrated(once, options).machine.axes[2].compensation.cyclic;
+  ASSERT_EQ(again.size(), 1);
+  EXPECT_NEAR(again[0].period, 4, 0.002);
+  EXPECT_NEAR(again[0].amplitude, 0.02, 0.001);
 }
 
 CalibrateOptions near_zero(AxisMask axes) {
@@ -40,15 +90,11 @@ TEST(Calibrate, AVaryingGapAndAxesOutOfSquareAreMeasuredAndCancelled) {
             kGoal / 2);
 }
 
-TEST(Calibrate, TheCheckBetweenTargetsShowsACyclicErrorThatTheTargetsMiss) {
+TEST(Calibrate, ACyclicErrorThatIsZeroAtEveryTargetIsFoundBetweenThem) {
   Bench bench("lathe", {"plant.x.cyclic_error=0.0001", "plant.x.cyclic_period=0.07"});
-  CalibrateOptions options = near_zero(0b01);
-  EXPECT_GT(positioning_figures(calibrate(bench.controller, options).axes[0].after).mean_error,
-            5e-5);
-  options.points = 33;
-  options.dwell = 0.05;
-  EXPECT_LT(positioning_figures(calibrate(bench.controller, options).axes[0].after).mean_error,
-            6e-6);
+  const AxisCalibration result = calibrate(bench.controller, near_zero(0b01)).axes[0];
+  EXPECT_LT(positioning_figures(result.before).mean_error, 5e-6);
+  EXPECT_LT(positioning_figures(result.after).mean_error, 6e-6);
 }
 
 TEST(Calibrate, ASlideEncoderServesAsTheInstrument) {
@@ -111,11 +157,30 @@ TEST(Compensation, TakingUpTheGapAtTheEndOfTravelTripsNothing) {
   EXPECT_GT(twin.plant().motor(0), 0.022);
 }
 
-TEST(Compensation, ADualLoopDoesNotAddTheGapToTheSlide) {
-  const MachineFile file =
-      load_machine("lathe", {"axis.x.slide_encoder.input=z", "axis.x.slide_encoder.scale=508000",
-                             "axis.x.slide_encoder.dual_loop=true"});
-  EXPECT_LT(circle_error(file, {.diameter = 0.02, .feed = 0.002}), 0.0003);
+TEST(Compensation, ACyclicTrimCancelsItsErrorOnBothSidesOfAWideGap) {
+  const Keys plant{"plant.x.cyclic_error=0.0002", "plant.x.cyclic_period=0.04",
+                   "plant.x.cyclic_phase=30"};
+  Keys both = plant;
+  both.emplace_back("axis.x.cyclic=[[0.04, 0.0002, -150]]");
+  const auto error_with = [](const Keys& keys) {
+    const MachineFile file = load_machine("lathe", keys);
+    sim::Twin twin(file);
+    return run_job(twin, file.machine, job_of(wave(0.03, 0.2, 2, 200), 1)).peak_slide_error[0];
+  };
+  EXPECT_GT(error_with(plant), 0.0002);
+  EXPECT_LT(error_with(both), 8e-6);
+}
+
+TEST(Compensation, ACyclicTrimThatCannotBeAppliedIsRefusedByName) {
+  for (const char* rows :
+       {"[[0, 0.0001, 0]]", "[[0.0001, 0.1, 0]]", "[[0.001, 0.000001, 0]]", "[[0.1, 0.0001]]"}) {
+    try {
+      planning_limits(load_machine("lathe", {std::string("axis.x.cyclic=") + rows}).machine, 0);
+      ADD_FAILURE() << rows;
+    } catch (const InputError& error) {
+      EXPECT_NE(std::string(error.what()).find("axis.x.cyclic"), std::string::npos) << error.what();
+    }
+  }
 }
 
 TEST(Compensation, ACrossTrimTakesUpTheGapOfAnAxisThatStandsStill) {

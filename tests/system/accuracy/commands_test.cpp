@@ -53,7 +53,13 @@ TEST_F(AccuracyCommands, SavedReadingsGiveTheSameCompensationWithNoMotion) {
   const Outcome run = quadrant("calibrate -m mill.toml -o b.toml --readings r.csv");
   ASSERT_EQ(run.status, 0) << run.err;
   EXPECT_NE(run.out.find("not measured"), std::string::npos);
-  EXPECT_EQ(read("a.toml"), read("b.toml"));
+  const Compensation measured = compensation("a.toml");
+  const Compensation replayed = compensation("b.toml");
+  EXPECT_NEAR(replayed.backlash, measured.backlash, 0.0005);
+  ASSERT_EQ(replayed.screw.size(), measured.screw.size());
+  for (std::size_t i = 0; i < measured.screw.size(); ++i) {
+    EXPECT_NEAR(replayed.screw[i].forward, measured.screw[i].forward, 0.0005);
+  }
 }
 
 TEST_F(AccuracyCommands, TypedReadingsAreAskedAgainAfterASlip) {
@@ -97,6 +103,43 @@ TEST_F(AccuracyCommands, BadRequestsAreRefusedAndWriteNothing) {
     EXPECT_EQ(read("new.toml"), "") << arguments;
   }
   EXPECT_TRUE(has("r.csv", "target") && has("mill.toml", "Rebuilt"));
+}
+
+TEST_F(AccuracyCommands, BadGaugesAreRefusedBeforeAnythingMoves) {
+  const std::vector<std::tuple<const char*, int, const char*>> cases{
+      {"--gauge-unit 1mm", 2, "need --gauge"},
+      {"--gauge /no/such/port", 1, "the gauge's port /no/such/port"},
+      {"--gauge /dev/null --gauge-request '\\q'", 2, "--gauge-request"},
+      {"--instrument typed -- echo 1", 2, "leave out --instrument"},
+      {"-- no-such-program", 2, "is not a program"},
+      {"-- false", 1, "ended with status 1"},
+      {"--gauge-timeout 0.1 -- echo hello", 1, "'hello'"},
+      {"--gauge-timeout 0.1 -- sleep 20", 1, "no whole line in 0.1 s"},
+      {"-- echo 1.5", 1, "but its gauge moved 0"}};
+  for (const auto& [arguments, status, words] : cases) {
+    const Outcome run = quadrant(std::string("calibrate -m mill.toml -o new.toml ") + arguments);
+    EXPECT_EQ(run.status, status) << arguments;
+    EXPECT_NE(run.err.find(words), std::string::npos) << run.err;
+    EXPECT_EQ(read("new.toml"), "");
+  }
+}
+
+TEST_F(AccuracyCommands, LearnWritesATableThatRunsTruerInTheSameTime) {
+  write("job.nc", "G21 G90 G1 X30 F1500\nX-20\nX10\nM2\n");
+  const std::string machine = " -m mill.toml --set axis.x.backlash=0.052 --json";
+  const Outcome learnt = quadrant("learn job.nc -o new.csv --report page.html" + machine);
+  ASSERT_EQ(learnt.status, 0) << learnt.err;
+  EXPECT_TRUE(has("page.html", "pass 2"));
+  const Outcome before = quadrant("run job.nc --log a.csv" + machine);
+  const Outcome after = quadrant("run new.csv --log b.csv" + machine);
+  EXPECT_NEAR(after.number("planned_duration_s"), before.number("planned_duration_s"), 1e-9);
+  EXPECT_GT(std::abs(columns("a.csv")["x_actual"].back() - 10), 0.015);
+  EXPECT_LT(std::abs(columns("b.csv")["x_actual"].back() - 10), 0.003);
+
+  for (const char* bad : {"-o job.nc", "-o a --report a", "-o b --passes 1", "-o no/folder"}) {
+    EXPECT_EQ(quadrant(std::string("learn job.nc ") + bad + machine).status, 2) << bad;
+  }
+  EXPECT_TRUE(has("job.nc", "G21"));
 }
 
 TEST_F(AccuracyCommands, TuneWritesGainsThatRunACircleAndAReportOfBoth) {

@@ -125,7 +125,7 @@ TEST(Tune, ADualLoopAcrossAWideGapComesToRestAfterAHardMove) {
   };
   sim::Twin twin(file);
   run_job(twin, file.machine, job_of(rows, 0b01), {.on_sample = watch});
-  EXPECT_LT(late_error, 0.0002);
+  EXPECT_LT(late_error, 6e-6);
 }
 
 TEST(Tune, AnAxisWiredBackwardIsStoppedAtOnceAndNamed) {

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 #include <random>
 
 #include "quadrant/calibrate/calibrate.hpp"
@@ -16,36 +17,72 @@ namespace quadrant {
 inline constexpr Circle kSmallCircle{.diameter = 0.125, .feed = 0.288 / 60};
 inline constexpr Circle kLargeCircle{.diameter = 4, .feed = 5.0 / 60};
 
-struct LatheAxis {
-  double gap;
-  double pitch_error;
-  double inertia_factor;
-};
+// Two that nothing was developed with: off centre, clockwise, and at other speeds.
+inline constexpr Circle kThirdCircle{
+    .diameter = 0.9, .feed = 1.5 / 60, .clockwise = true, .centre_x = -1.37, .centre_y = 0.83};
+inline constexpr Circle kFourthCircle{
+    .diameter = 2.3, .feed = 3.2 / 60, .centre_x = 1.12, .centre_y = -1.55};
+inline constexpr std::array kCircles{kSmallCircle, kLargeCircle, kThirdCircle, kFourthCircle};
 
-// The machine file has neither gains nor backlash.
-inline MachineFile unknown_lathe(const LatheAxis& x, const LatheAxis& y) {
-  std::vector<std::string> keys;
-  for (const auto& [name, axis] : {std::pair{'x', x}, {'y', y}}) {
-    keys.push_back(fmt::format("plant.{}.backlash={}", name, axis.gap));
-    keys.push_back(fmt::format("plant.{}.pitch_error={}", name, axis.pitch_error));
-    keys.push_back(fmt::format("plant.{}.motor.inertia={}", name, 6e-5 * axis.inertia_factor));
-    for (const char* key : {"backlash", "servo.kp", "servo.ki", "servo.kd", "servo.velocity_ff",
-                            "servo.acceleration_ff", "servo.friction_ff"}) {
-      keys.push_back(fmt::format("axis.{}.{}=0", name, key));
-    }
+using Keys = std::vector<std::string>;
+
+// For x and y; `#` stands for the name.
+inline Keys both_axes(const Keys& patterns, Keys keys = {}) {
+  for (const char name : {'x', 'y'}) {
+    for (std::string key : patterns) keys.push_back(key.replace(key.find('#'), 1, 1, name));
   }
-  return load_machine("lathe", keys);
+  return keys;
 }
 
-// Gaps of 0.001 to 0.006 in, pitch errors to ±0.001 and inertias from half to double.
-inline MachineFile random_lathe(unsigned seed) {
+// One of the family of the `worn-lathe`, whose flaws all vary at once. docs/accuracy.md has the
+// ranges.
+inline Keys worn_lathe_keys(unsigned seed) {
   std::mt19937 random(seed);
-  const auto share = [&] { return random() * 0x1p-32; };
-  const auto axis = [&] {
-    return LatheAxis{0.001 + 0.005 * share(), 0.002 * share() - 0.001, 0.5 * std::pow(4, share())};
+  const auto from = [&](double low, double high) {
+    return std::lerp(low, high, random() * 0x1p-32);
   };
-  const LatheAxis x = axis();
-  return unknown_lathe(x, axis());
+  const auto half_to_twice = [&](double usual) { return usual * std::exp2(from(-1, 1)); };
+  Keys keys{fmt::format("plant.seed={}", seed)};
+  const auto set = [&](const std::string& key, double value) {
+    keys.push_back(fmt::format("plant.{}={}", key, value));
+  };
+  set("instrument_noise", from(1e-6, 3e-6));
+  set("x.squareness.y", from(-2e-4, 2e-4));
+  for (const std::string axis : {"x.", "y."}) {
+    set(axis + "backlash", from(0.001, 0.006));
+    set(axis + "backlash_slope", from(-2e-4, 2e-4));
+    set(axis + "pitch_error", from(-1e-3, 1e-3));
+    const double cyclic = from(0, 1e-4);
+    set(axis + "cyclic_error", cyclic);
+    set(axis + "cyclic_phase", from(0, 360));
+    set(axis + "second_harmonic", cyclic * from(0, 0.5));
+    set(axis + "second_phase", from(0, 360));
+    set(axis + "stiction", from(0, 0.8));
+    const double friction = half_to_twice(1);
+    set(axis + "motor.friction", friction * 0.01);
+    set(axis + "slide.friction", friction * 88.9644);
+    set(axis + "slide.stiffness", half_to_twice(1.751268e8));
+    set(axis + "motor.inertia", half_to_twice(6e-5));
+    set(axis + "resonance.frequency", from(250, 600));
+  }
+  return keys;
+}
+
+// Encoders of 0.05 µm, with the loop closed on them. They cannot see squareness, so there is none.
+inline Keys with_dual_loop(Keys keys) {
+  keys.insert(keys.end(), {"axis.x.slide_encoder.input=z", "axis.y.slide_encoder.input=a",
+                           "plant.x.squareness.y=0"});
+  return both_axes({"axis.#.slide_encoder.scale=508000", "axis.#.slide_encoder.dual_loop=true"},
+                   std::move(keys));
+}
+
+// The machine file states this share of each gap, as it is at zero.
+inline MachineFile with_stated_gap(const std::string& name, Keys keys, double x_share,
+                                   double y_share) {
+  const sim::PlantConfig plant = sim::read_plant(load_machine(name, keys));
+  keys.push_back(fmt::format("axis.x.backlash={}", x_share * plant.axes[0].screw.backlash));
+  keys.push_back(fmt::format("axis.y.backlash={}", y_share * plant.axes[1].screw.backlash));
+  return load_machine(name, keys);
 }
 
 inline MachineFile rewritten(const MachineFile& file, const std::vector<KeyChange>& changes) {
@@ -69,19 +106,38 @@ inline MachineFile calibrated(const MachineFile& file, const CalibrateOptions& o
   return rewritten(file, key_changes(calibrate(controller, options), file.machine));
 }
 
-// One run over the large circle's span, and nothing else: a tenth of the default test's time.
-inline CalibrateOptions short_calibration() {
-  return {
-      .from = {-2.05, -2.05}, .to = {2.05, 2.05}, .runs = 1, .squareness = false, .check = false};
+// The slides' worst radial error: in every reading, and in means over 20 ms. Those leave out the
+// instrument's noise and the chatter of a slide that sticks and slips, which no motor could follow.
+struct CircleErrors {
+  double worst = 0;
+  double of_means = 0;
+};
+
+inline CircleErrors circle_errors(const MachineFile& file, const Circle& circle, const Job& job) {
+  constexpr std::size_t kAveraged = 20;
+  sim::Twin twin(file);
+  CircleErrors errors;
+  std::array<double, kAveraged> latest{};
+  std::size_t count = 0;
+  const auto add = [&](const JobSample& at) {
+    const double error =
+        std::hypot(at.actual[0] - circle.centre_x, at.actual[1] - circle.centre_y) -
+        circle.diameter / 2;
+    latest[count++ % kAveraged] = error;
+    errors.worst = std::max(errors.worst, std::abs(error));
+    errors.of_means = std::max(
+        errors.of_means, std::abs(std::accumulate(latest.begin(), latest.end(), 0.0)) / kAveraged);
+  };
+  run_job(twin, file.machine, job, {.slack = 0.01, .on_sample = add});
+  return errors;
 }
 
-// The slides' worst radial error.
+inline CircleErrors circle_errors(const MachineFile& file, const Circle& circle) {
+  return circle_errors(file, circle, circle_job(circle, file.machine));
+}
+
 inline double circle_error(const MachineFile& file, const Circle& circle) {
-  sim::Twin twin(file);
-  RadialError error;
-  run_job(twin, file.machine, circle_job(circle, file.machine),
-          {.slack = 0.01, .on_sample = [&](const JobSample& at) { error.add(circle, at.actual); }});
-  return error.worst();
+  return circle_errors(file, circle).worst;
 }
 
 }  // namespace quadrant
