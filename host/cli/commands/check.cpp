@@ -52,6 +52,14 @@ void describe_motors(const Machine& machine, Result& result) {
   }
   for (const Motor& motor : motors_of(machine)) {
     const char name = kAxisNames[motor.axis];
+    const SlideEncoder& slide = motor.settings.slide_encoder;
+    if (slide.input >= 0) {
+      const char* use = slide.dual_loop ? "which is only read, since a stepper has no dual loop"
+                                        : "which is only read";
+      result.say(fmt::format("{} has a slide encoder on the input of {}, {}.", name,
+                             kAxisNames[slide.input],
+                             motor.settings.has_dual_loop() ? "in a dual loop" : use));
+    }
     if (motor.second) {
       result.say(
           fmt::format("{} is a gantry, with {} on channel {}.", name, motor.name, motor.channel));

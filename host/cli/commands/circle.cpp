@@ -63,8 +63,10 @@ class CircleTest final : public Command {
     if ((run.measured & job.axes) == job.axes) describe("slide", slide, machine, "", result);
     const Compensation& x = machine.axes[0].compensation;
     const bool offset = x.mode != BacklashMode::kOff && widest_gap(x) > 0;
-    describe("motor", motor, machine, offset ? " (it leads by half the gap on purpose)" : "",
-             result);
+    const char* remark = offset ? " (it leads by half the gap on purpose)" : "";
+    if (machine.axes[0].has_dual_loop())
+      remark = " (in a dual loop, as the slide encoders have it)";
+    describe("motor", motor, machine, remark, result);
   }
 
  private:

@@ -19,14 +19,15 @@ void describe_pass(const Learning& learning, const Machine& machine, Result& res
   const std::string key = fmt::format("passes.{}.", learning.passes.size() - 1);
   result.set(key + "worst_error", pass.worst);
   result.set(key + "rms_error", pass.typical);
-  std::string line = fmt::format("  pass {}: worst error", learning.passes.size());
+  std::string line = fmt::format("  pass {}, worst and RMS error:", learning.passes.size());
   const char* joint = " ";
   for (int i = 0; i < kAxes; ++i) {
     if (!has_axis(learning.axes, i)) continue;
     result.set(fmt::format("{}axes.{}.peak_error", key, kAxisNames[i]), pass.peak[i]);
     result.set(fmt::format("{}axes.{}.rms_error", key, kAxisNames[i]), pass.rms[i]);
-    line += fmt::format("{}{} in {}", std::exchange(joint, ", "),
-                        show_length(machine, i, pass.peak[i]), kAxisNames[i]);
+    line +=
+        fmt::format("{}{} {}, {}", std::exchange(joint, "; "), kAxisNames[i],
+                    show_length(machine, i, pass.peak[i]), show_length(machine, i, pass.rms[i]));
   }
   result.say(line);
 }
@@ -37,7 +38,7 @@ class Learn final : public Command {
     job_.declare(options);
     machine_.declare(options);
     options.add("-o,--output", "FILE", output_, "The CSV table to write").required();
-    options.add("--passes", "N", options_.passes, "The most runs to make (5)");
+    options.add("--passes", "N", options_.passes, "The most runs to make, 2 to 100 (5)");
     options.add("--report", "FILE", report_, "Write a self-contained HTML page of every pass");
     slack_.declare(options);
     target_.declare(options);
@@ -79,6 +80,8 @@ class Learn final : public Command {
       learn_with_operator(*transport, machine, job, result);
     } catch (const std::runtime_error&) {
       if (learnt_.best > 0) write();  // what the passes so far have gained is not lost
+      if (learnt_.best == 0 && !learnt_.passes.empty())
+        Result::warn("Nothing was gained yet, so no table is written.");
       throw;
     }
     write();
@@ -113,6 +116,11 @@ class Learn final : public Command {
     if (!transport.simulated()) options_.run.on_pause = [&] { return console.goes_on(); };
     options_.on_pass = [&](const Learning& so_far) {
       console.bar.clear();
+      for (int i = 0; i < kAxes && learnt_.passes.empty(); ++i) {
+        if (!has_axis(job.axes & machine.used_axes() & ~so_far.axes, i)) continue;
+        Result::warn(fmt::format("note: nothing reads the slide of {}, so it is left as it is",
+                                 kAxisNames[i]));
+      }
       describe_pass(learnt_ = so_far, machine, result);
     };
     learn(console.controller, job, options_);

@@ -38,6 +38,9 @@ class SerialGauge final : public GaugeLines {
 
   std::string name() const override { return "the gauge on " + device_; }
 
+  std::string advice() const override {
+    return "Check its cable and baud rate, whether it has to be asked, and that it ends its lines";
+  }
   bool is_asked() const override { return !request_.empty(); }
 
   void ask() override {
@@ -105,6 +108,9 @@ class CommandGauge final : public GaugeLines {
   }
 
   std::string name() const override { return in_quotes(words_.front()); }
+  std::string advice() const override {
+    return "Check what it prints, or give a longer --gauge-timeout";
+  }
   void ask() override {}
   std::optional<std::string> next(const std::function<void()>& meanwhile) override {
     return run_program(words_, meanwhile);

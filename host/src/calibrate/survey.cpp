@@ -196,12 +196,12 @@ double Survey::poll_gauge(const AxisPlan& plan, double target) {
   const double change = deviation - last_given_.value_or(deviation);
   last_given_ = deviation;
   if (std::abs(change) <= plan.overrun + kWorstGaugeScale * std::abs(moved)) return deviation;
-  throw MachineError(
-      "bad_reading",
-      fmt::format(
-          "axis {} went {:g} to {:.10g}, but its gauge moved {:g}. Check the gauge's unit and "
-          "sign, that it is on this axis, and that its beam was not broken",
-          kAxisNames[plan.axis], moved, target, moved + change));
+  throw MachineError("bad_reading",
+                     fmt::format("axis {0} moved {1:g} {4}, ending at {2:.10g}, but its gauge "
+                                 "moved {3:g} {4}. Check the gauge's unit and "
+                                 "sign, that it is on this axis, and that its beam was not broken",
+                                 kAxisNames[plan.axis], moved, target, moved + change,
+                                 base_name(position_measure(controller_.machine(), plan.axis))));
 }
 
 PositioningRun Survey::position(const AxisPlan& plan, const std::vector<double>& targets,

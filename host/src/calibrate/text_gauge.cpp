@@ -123,7 +123,11 @@ std::string with_points(std::string text, int numbers) {
 
 std::optional<double> parse_gauge_line(std::string_view line, const GaugeFormat& format,
                                        const Machine& machine, int axis) {
-  const std::string text = lower_case(line);
+  std::string text = lower_case(line);
+  for (const std::string_view all_well : {"no err", "no fault"}) {
+    if (const std::size_t at = text.find(all_well); at != std::string::npos)
+      text.erase(at, all_well.size());
+  }
   if (std::ranges::any_of(kFaultWords,
                           [&](const char* word) { return text.find(word) != std::string::npos; })) {
     refuse_fault(line);
@@ -161,17 +165,14 @@ double read_gauge(GaugeLines& lines, const GaugeFormat& format, const Machine& m
     if (meanwhile) meanwhile();
     if (waited() < format.timeout) return;
     const int wanted = format.skip + std::popcount(format.axes);
-    throw MachineError(
-        "no_reading",
-        junk
-            ? fmt::format("{} gave no line with {} in {:g} s; the last was {}. Check its baud rate "
-                          "and what it prints{}",
-                          lines.name(), wanted > 1 ? fmt::format("{} numbers", wanted) : "a number",
-                          format.timeout, in_quotes(*junk),
-                          wanted > 1 ? ", or name the one axis that it reads with --axis" : "")
-            : fmt::format("{} gave no whole line in {:g} s. Check its cable and baud rate, and "
-                          "whether it has to be asked",
-                          lines.name(), format.timeout));
+    std::string what =
+        junk ? fmt::format("no line with {} in {:g} s; the last was {}",
+                           wanted > 1 ? fmt::format("{} numbers", wanted) : "a number",
+                           format.timeout, in_quotes(*junk))
+             : fmt::format("no whole line in {:g} s", format.timeout);
+    what += ". " + lines.advice();
+    if (junk && wanted > 1) what += ", or name the one axis that it reads with --axis";
+    throw MachineError("no_reading", fmt::format("{} gave {}", lines.name(), what));
   };
   for (int asked = 0;; go_on()) {
     if (waited() >= asked * format.timeout / kAskings && (asked == 0 || lines.is_asked())) {

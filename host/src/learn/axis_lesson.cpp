@@ -21,7 +21,8 @@ constexpr double kFreeShare = 0.35;
 constexpr double kShortestJoint = 0.06;  // s
 constexpr double kUsualCrossing = 0.4;   // s, for a gap that the controller does not know of
 constexpr double kNudge = 4;             // times the hysteresis
-constexpr double kStillShare = 1e-4;     // of a count
+constexpr double kNudgeShare = 0.1;      // of what the table does just before, which may lag
+constexpr double kWorthMoving = 0.6;     // a turn, for this share of the error
 
 double quintic(double u) {
   u = std::clamp(u, 0.0, 1.0);
@@ -50,24 +51,21 @@ std::vector<double> smoothed(const std::vector<double>& values, std::vector<doub
 AxisLesson::AxisLesson(const std::vector<Row>& rows, const std::vector<double>& times, int axis,
                        const Settings& settings)
     : rows_(&rows), times_(&times), axis_(axis), settings_(settings) {
-  // As in the controller, an axis that waits before it turns round crosses its gap meanwhile.
-  Stroke stroke{0, 0, 0};
-  std::size_t arrived = 0;
+  Stroke stroke{0, 0, 0, 0};
   for (std::size_t row = 1; row < rows.size(); ++row) {
     const double onward = position(row) - position(stroke.last);
     if (stroke.direction == 0) {
-      if (std::abs(onward) <= settings.hysteresis) continue;
+      if (std::abs(onward) <= kNudge * settings.hysteresis) continue;
       stroke.direction = onward > 0 ? 1 : -1;
+      under_way_ = row;
     }
     if (onward * stroke.direction < -settings.hysteresis) {
-      const double left = time(stroke.last);
-      const double wait = std::min(
-          left - time(arrived), settings.take_up_time > 0 ? settings.take_up_time : kUsualCrossing);
-      stroke.last = std::max(first_row_from(left - wait / 2), stroke.first + 1);
+      const std::size_t farthest = stroke.last;
+      stroke.last = best_turn(farthest, std::max(stroke.first, stroke.farthest) + 1);
       strokes_.push_back(stroke);
-      stroke = {stroke.last, arrived = row, -stroke.direction};
+      row = std::max(row, stroke.last + 1);
+      stroke = {stroke.last, row, farthest, -stroke.direction};
     } else if (onward * stroke.direction >= 0) {
-      if (std::abs(onward) > kStillShare * settings.count) arrived = row;
       stroke.last = row;
     }
   }
@@ -77,7 +75,32 @@ AxisLesson::AxisLesson(const std::vector<Row>& rows, const std::vector<double>& 
 }
 
 std::size_t AxisLesson::first_row_from(double when) const {
-  return static_cast<std::size_t>(std::ranges::lower_bound(*times_, when) - times_->begin());
+  const auto row =
+      static_cast<std::size_t>(std::ranges::lower_bound(*times_, when) - times_->begin());
+  return std::min(row, times_->size() - 1);
+}
+
+// A slide waits while its motor crosses the gap. That costs least where the job itself moves least:
+// in a wait, or on the gentler side of a turn that is hard on one side only.
+std::size_t AxisLesson::best_turn(std::size_t farthest, std::size_t earliest) const {
+  const double half = (settings_.take_up_time > 0 ? settings_.take_up_time : kUsualCrossing) / 2;
+  const auto cost = [&](std::size_t turn) {
+    const auto away = [&](double when) {
+      return std::abs(position(first_row_from(when)) - position(farthest));
+    };
+    return std::max(away(time(turn) - half), away(time(turn) + half));
+  };
+  // It stays within the stroke that follows.
+  const auto leaves = [&](std::size_t row) {
+    return row <= farthest || std::abs(position(row + 1) - position(farthest)) >=
+                                  std::abs(position(row) - position(farthest));
+  };
+  std::size_t best = farthest;
+  for (std::size_t turn = std::max(earliest, first_row_from(time(farthest) - half));
+       turn + 1 < times_->size() && time(turn) <= time(farthest) + half && leaves(turn); ++turn) {
+    if (cost(turn) < cost(best)) best = turn;
+  }
+  return cost(best) < kWorthMoving * cost(farthest) ? best : farthest;
 }
 
 // The controller centres its take-up on the table's farthest point, which must not move. So a step
@@ -99,9 +122,12 @@ std::vector<double> AxisLesson::weights(std::size_t index, const std::vector<Row
                                         double noise) const {
   const Stroke& stroke = strokes_[index];
   const double half = settings_.take_up_time / 2;
-  const double from = index > 0 ? std::max(joint(index).to, time(stroke.first) + half) : 0;
+  const double from =
+      index > 0 ? std::max(joint(index).to, time(std::max(stroke.first, stroke.farthest)) + half)
+                : 0;
   const double to = index + 1 < strokes_.size()
-                        ? std::min(joint(index + 1).from, time(stroke.last) - half)
+                        ? std::min(joint(index + 1).from,
+                                   time(std::min(stroke.last, strokes_[index + 1].farthest)) - half)
                         : kUnlimited;
   const double moved = kMovedNoises * noise + 2 * settings_.count;
 
@@ -165,15 +191,33 @@ std::vector<double> AxisLesson::correction() const {
     if (index == 0 || settings_.take_up_time == 0) continue;
     // A nudge out and back makes the turn one that the controller sees, even in a wait.
     const double turn = time(stroke.first);
-    const double nudge = kNudge * settings_.hysteresis * stroke.direction;
-    blend({turn - kShortestJoint, turn, -nudge}, stroke.first);
-    blend({turn, turn + kShortestJoint, nudge}, stroke.first);
+    const double short_of = position(stroke.farthest) - position(stroke.first);
+    const double onward = std::max(-stroke.direction * joint(index).step, 0.0);
+    const double nudge =
+        (kNudge * settings_.hysteresis + kNudgeShare * (std::abs(short_of) + onward)) *
+        stroke.direction;
+    const double farthest = time(stroke.farthest);
+    blend({std::min(turn - kShortestJoint, farthest), turn, -nudge}, stroke.first);
+    blend({turn, std::max(turn + kShortestJoint, farthest), nudge}, stroke.first);
+
+    // Between the job's turn and the table's, the table waits at the job's farthest point.
+    const double half = settings_.take_up_time / 2;
+    const auto [from, to] = std::minmax(stroke.first, stroke.farthest);
+    for (std::size_t row = first_row_from(turn - half);
+         row < trims.size() && time(row) <= turn + half; ++row) {
+      if (row >= from && row <= to) {
+        trims[row] += position(stroke.farthest) - position(row);
+      } else if ((row > to) == (turn > farthest)) {
+        trims[row] += short_of * (1 - quintic(std::abs(time(row) - turn) / half));
+      }
+    }
   }
   return trims;
 }
 
 int AxisLesson::direction_in(std::size_t row) const {
-  if (settings_.take_up_time == 0) return 0;
+  // The approach comes from the side that the table first moves away from.
+  if (settings_.take_up_time == 0 && row > under_way_) return 0;
   return std::ranges::lower_bound(strokes_, row, {}, &Stroke::last)->direction;
 }
 

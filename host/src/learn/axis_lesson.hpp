@@ -48,6 +48,7 @@ class AxisLesson {
   struct Stroke {
     std::size_t first;  // the row at which the axis turns, or the start
     std::size_t last;
+    std::size_t farthest;  // the row at which the job itself turns, near the first
     int direction;
     std::vector<double> trims;  // from `first` to `last`
   };
@@ -62,6 +63,7 @@ class AxisLesson {
   double position(std::size_t row) const { return (*rows_)[row].position[axis_]; }
   double time(std::size_t row) const { return (*times_)[row]; }
   std::size_t first_row_from(double when) const;
+  std::size_t best_turn(std::size_t farthest, std::size_t earliest) const;
   Joint joint(std::size_t stroke) const;
   std::vector<double> weights(std::size_t index, const std::vector<RowError>& errors,
                               double noise) const;
@@ -71,6 +73,7 @@ class AxisLesson {
   int axis_;
   Settings settings_;
   std::vector<Stroke> strokes_;
+  std::size_t under_way_ = 0;  // the row by which the axis has first moved
 };
 
 }  // namespace quadrant

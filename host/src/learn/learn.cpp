@@ -7,64 +7,28 @@
 #include <cmath>
 #include <memory>
 
+#include "host/src/learn/job_in_memory.hpp"
 #include "host/src/learn/pass_record.hpp"
 #include "host/src/learn/within_limits.hpp"
-#include "host/src/motion/row_list.hpp"
+#include "host/src/run/approach.hpp"
 #include "host/src/run/slide_reader.hpp"
+#include "quadrant/input/quantity.hpp"
 #include "quadrant/machine/motors.hpp"
-#include "quadrant/motion/cubic.hpp"
 
 namespace quadrant {
 namespace {
 
 using Rows = std::vector<Row>;
 
-// Longer rows are cut into pieces of about the second length.
-constexpr double kLongestRow = 0.0251;
-constexpr double kPieceTime = 0.02;
-constexpr std::size_t kMostRows = 500'000;
 constexpr int kMostPasses = 100;
 
 constexpr double kJointShare = 0.3;  // of the acceleration, beside a take-up
 constexpr double kMoreSpeed = 1.02;
 constexpr double kMoreAcceleration = 1.1;
+constexpr double kWorstScale = 0.03;
 constexpr double kLeastGain = 0.05;
 constexpr double kBroader = 4;
 constexpr int kMostHalvings = 8;
-
-Job job_of(const Job& like, std::shared_ptr<const Rows> rows) {
-  // The source keeps the rows alive.
-  struct Kept final : RowSource {
-    explicit Kept(std::shared_ptr<const Rows> all) : rows(std::move(all)), list(*rows) {}
-    bool next(Row& row) override { return list.next(row); }
-    std::shared_ptr<const Rows> rows;
-    RowList list;
-  };
-  return {.name = like.name,
-          .open = [rows = std::move(rows)] { return std::make_unique<Kept>(rows); },
-          .axes = like.axes};
-}
-
-void add_in_pieces(const Row& end, Rows& rows) {
-  const Row start = rows.back();
-  const double pieces = end.duration > kLongestRow ? std::ceil(end.duration / kPieceTime) : 1;
-  Row piece = end;
-  piece.duration = end.duration / pieces;
-  piece.pause = false;
-  piece.message.clear();
-  piece.lines.clear();
-  for (std::size_t i = 1; static_cast<double>(i) < pieces && rows.size() <= kMostRows; ++i) {
-    for (int axis = 0; axis < kAxes; ++axis) {
-      const Cubic cubic(start, end, axis);
-      piece.position[axis] = cubic.position(piece.duration * static_cast<double>(i));
-      piece.velocity[axis] = cubic.velocity(piece.duration * static_cast<double>(i));
-    }
-    rows.push_back(piece);
-  }
-  rows.push_back(end);
-  rows.back().duration = piece.duration;
-  if (pieces > 1) rows.back().lines.clear();
-}
 
 void remap(Rows& rows, Kinematics kinematics, Axes (*map)(Kinematics, const Axes&)) {
   for (Row& row : rows) {
@@ -77,7 +41,7 @@ class Learner {
  public:
   Learner(Controller& controller, const Job& job, const LearnOptions& options)
       : controller_(controller), machine_(controller.machine()), job_(job), options_(options) {
-    const JobSummary summary = check_job(job, machine_, [&](const Row& row) {
+    summary_ = check_job(job, machine_, [&](const Row& row) {
       times_.push_back(wanted_.empty() ? 0 : times_.back() + row.duration);
       rests_.push_back(wanted_.empty() || row.pause);
       wanted_.push_back(row);
@@ -98,12 +62,12 @@ class Learner {
     for (int i = 0; i < kAxes; ++i) {
       const Axis& axis = machine_.axes[i];
       if (!has_axis(axes, i)) continue;
-      const double time = take_up_time(i, summary);
+      const double time = take_up_time(i, summary_);
       const double hysteresis = std::max(axis.compensation.hysteresis, 0.5 / axis.scale);
       Limits& limits = limits_[i] = table_limits(machine_, i);
       // What the rows take beyond their own peaks, the take-up loses.
       if (time > 0) {
-        const Limits& peaks = summary.axes[i].peaks;
+        const Limits& peaks = summary_.axes[i].peaks;
         limits.velocity =
             std::min(limits.velocity,
                      kMoreSpeed * std::max(peaks.velocity, planning_limits(machine_, i).velocity));
@@ -128,22 +92,26 @@ class Learner {
     double breadth = 1;
     while (rows) {
       PassRecord record = run_pass(rows);
-      const double gain = result_.passes.size() == 1 ? 1 : gain_of(result_.passes.back());
+      const AxisMask worse = worse_axes(result_.passes.back());
+      const double gain =
+          result_.passes.size() == 1 ? 1 : (worse != 0 ? 0 : gain_of(result_.passes.back()));
       if (gain > 0) {
         result_.best = result_.passes.size() - 1;
-        result_.job = job_of(job_, best_rows = rows);
+        result_.job = job_in_memory(job_, best_rows = rows);
         best_lessons = lessons_;
         best_record.emplace(std::move(record));
       }
       if (options_.on_pass) options_.on_pass(result_);
       if (std::ssize(result_.passes) == options_.passes) break;
-      if (gain < kLeastGain) {
+      if ((worse & ~given_up_) != 0 && (given_up_ | worse) != result_.axes) {
+        given_up_ |= worse;
+      } else if (gain < kLeastGain) {
         if (gain > 0 || breadth > 1) break;
         breadth = kBroader;
       }
       lessons_ = best_lessons;
       for (int i = 0; i < kAxes; ++i) {
-        if (lessons_[i] && is_off(i)) study(i, *best_rows, *best_record, breadth);
+        if (corrects(i)) study(i, *best_rows, *best_record, breadth);
       }
       rows = corrected_rows();
     }
@@ -158,7 +126,7 @@ class Learner {
   }
 
   PassRecord run_pass(const std::shared_ptr<const Rows>& rows) {
-    const Job job = job_of(job_, rows);
+    const Job job = job_in_memory(job_, rows);
     const JobSummary summary = check_job(job, machine_);
     for (int i = 0; i < kAxes; ++i) {
       if (lessons_[i]) lessons_[i]->set_take_up_time(take_up_time(i, summary));
@@ -170,17 +138,81 @@ class Learner {
       record.add(sample);
       if (options_.run.on_sample) options_.run.on_sample(sample);
     };
-    if (!run_job(controller_, job, summary, run).completed) {
+    run.lead_in = [&] {
+      if (options_.run.lead_in) options_.run.lead_in();
+      approach_cramped_axes();
+    };
+    const RunResult result = run_job(controller_, job, summary, run);
+    if (!result.completed) {
       throw Interrupted(fmt::format("stopped in pass {}", result_.passes.size() + 1));
     }
-    result_.passes.push_back(record.figures());
+    refuse_nonsense(result_.passes.emplace_back(record.figures()), result);
     return record;
   }
 
   // An axis that was never a count out has only its own steps to show.
-  bool is_off(int axis) const {
-    return is_coupled(machine_.kinematics, axis) ||
-           result_.passes.front().peak[axis] * machine_.axes[axis].scale > 1;
+  bool corrects(int axis) const {
+    return lessons_[axis] && !has_axis(given_up_, axis) &&
+           (is_coupled(machine_.kinematics, axis) ||
+            result_.passes.front().peak[axis] * machine_.axes[axis].scale > 1);
+  }
+
+  // Those that do worse than at first, whatever the others have gained.
+  AxisMask worse_axes(const LearningPass& pass) const {
+    const LearningPass& first = result_.passes.front();
+    AxisMask worse = 0;
+    for (int i = 0; i < kAxes; ++i) {
+      if (!has_axis(result_.axes, i) || !corrects(i)) continue;
+      const Axis& axis = machine_.axes[i];
+      const bool in_peak = pass.peak[i] > first.peak[i] + 1 / axis.scale;
+      if (in_peak && (axis.rotary || pass.rms[i] > first.rms[i])) worse |= 1U << i;
+    }
+    return coupled_axes(machine_.kinematics, worse);
+  }
+
+  // A correction is made without question, so one from a faulty encoder would wreck the work.
+  void refuse_nonsense(const LearningPass& pass, const RunResult& run) const {
+    for (int i = 0; i < kAxes; ++i) {
+      if (!has_axis(result_.axes, i)) continue;
+      const Axis& axis = machine_.axes[i];
+      const Measure measure = position_measure(machine_, i);
+      const double span = summary_.axes[i].max - summary_.axes[i].min;
+      const double gap =
+          std::max(parse_quantity(axis.rotary ? "1deg" : "0.5mm", measure), 2 * widest_gap(axis));
+      if (pass.peak[i] <= gap + kWorstScale * span + run.peak_following_error[i]) continue;
+      throw MachineError(
+          "bad_reading",
+          fmt::format(
+              "axis {0}'s slide reads {1:.3g} {3} off in a job that spans {2:.3g} {3}, which is "
+              "too much to learn. "
+              "Check its slide encoder's cable, sign and scale, and that the motor lost no steps",
+              kAxisNames[i], pass.peak[i], span, base_name(measure)));
+    }
+  }
+
+  // An axis that starts at the end of its travel has no room for the usual approach. It comes from
+  // the other side instead, so that every pass starts on the same flank.
+  void approach_cramped_axes() {
+    JobSummary mirrored = summary_;
+    bool cramped = false;
+    for (int i = 0; i < kAxes; ++i) {
+      const Axis& axis = machine_.axes[i];
+      int& direction = mirrored.axes[i].first_direction;
+      const double run_up =
+          wanted_[0].position[i] - direction * std::max(widest_gap(axis), options_.run.slack);
+      if (!has_axis(result_.axes, i) || (run_up >= axis.min && run_up <= axis.max)) continue;
+      direction = -direction;
+      cramped = true;
+    }
+    if (!cramped) return;
+    const auto rows = plan_approach(machine_, controller_.sample().command, job_.axes, mirrored,
+                                    options_.run.slack, 0);
+    StreamOptions stream{.axes = job_.axes};
+    if (options_.run.on_progress) {
+      stream.on_progress = [&](const StreamProgress&) { options_.run.on_progress(std::nullopt); };
+    }
+    if (rows && !controller_.stream(*rows, stream).completed)
+      throw Interrupted("stopped before the job started");
   }
 
   // What the limits held back is no error of the correction's, or that would grow without end.
@@ -208,7 +240,7 @@ class Learner {
     for (int halvings = 0; halvings < kMostHalvings; ++halvings) {
       Rows rows = of_motors_;
       for (int i = 0; i < kAxes; ++i) {
-        if (!lessons_[i]) continue;
+        if (!corrects(i)) continue;
         std::vector<double> trims = lessons_[i]->correction();
         for (double& trim : trims) trim = std::ldexp(trim, -halvings);
         if (!is_coupled(machine_.kinematics, i))
@@ -219,7 +251,7 @@ class Learner {
       remap(rows, machine_.kinematics, to_carriage);
       auto shared = std::make_shared<const Rows>(std::move(rows));
       try {
-        check_job(job_of(job_, shared), machine_);
+        check_job(job_in_memory(job_, shared), machine_);
         return shared;
       } catch (const InputError&) {
         continue;
@@ -232,6 +264,8 @@ class Learner {
   const Machine& machine_;
   const Job& job_;
   const LearnOptions& options_;
+  JobSummary summary_;
+  AxisMask given_up_ = 0;
   Rows wanted_;
   Rows of_motors_;
   std::vector<double> times_;
@@ -242,24 +276,6 @@ class Learner {
 };
 
 }  // namespace
-
-Job learnable_job(const Job& job, const Machine& machine) {
-  if (job.open_sample) {
-    throw InputError(job.name + ": the program never ends; say how much to learn with --laps");
-  }
-  Rows rows;
-  check_job(job, machine, [&](const Row& row) {
-    rows.empty() ? rows.push_back(row) : add_in_pieces(row, rows);
-    if (rows.size() <= kMostRows) return;
-    throw InputError(job.name, row.line,
-                     fmt::format("the job has {} rows of {:g} s or less by here, which is all that "
-                                 "can be learnt; cut it into parts",
-                                 kMostRows, kPieceTime));
-  });
-  if (rows.size() < 2)
-    throw InputError(job.name + ": the job does not move, so there is nothing to learn");
-  return job_of(job, std::make_shared<const Rows>(std::move(rows)));
-}
 
 Learning learn(Controller& controller, const Job& job, const LearnOptions& options) {
   if (options.passes < 2 || options.passes > kMostPasses) {

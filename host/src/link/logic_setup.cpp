@@ -166,12 +166,12 @@ class ChannelSetup {
   uint32_t encoder_filter() const {
     if (const int owner = borrower(); owner >= 0) {
       const double scale = std::abs(machine_.axes[owner].slide_encoder.scale);
-      return ChannelSetup(machine_, owner, writes_).filter_clocks(scale);
+      return ChannelSetup(machine_, owner, writes_).filter_clocks(scale, "its slide encoder");
     }
-    return filter_clocks(encoder_scale());
+    return filter_clocks(encoder_scale(), "this encoder");
   }
 
-  uint32_t filter_clocks(double scale) const {
+  uint32_t filter_clocks(double scale, std::string_view encoder) const {
     if (scale == 0) return 0;
     require_range(key("encoder.filter"), axis_.encoder.filter, 0, kMaxFilterClocks / kClockRate,
                   " s");
@@ -179,7 +179,7 @@ class ChannelSetup {
     // A line holds its level for two counts, and has to be sampled once more than the filter hides.
     const double counts_per_second = 2 * kClockRate / (clocks + 2);
     require_range(key("max_velocity"), axis_.max_velocity, 0, counts_per_second / scale,
-                  fmt::format(" with this encoder and {}", key("encoder.filter")));
+                  fmt::format(" with {} and {}", encoder, key("encoder.filter")));
     return clocks;
   }
 

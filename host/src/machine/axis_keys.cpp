@@ -96,10 +96,14 @@ void read_screw(const Settings& keys, Measure length, Compensation& compensation
   for (const auto& row : keys.rows("screw", {length, length, length}, true)) {
     compensation.screw.push_back({row[0], row[1], row[2]});
   }
-  compensation.cyclic.clear();
+}
+
+std::vector<Harmonic> read_cyclic(const Settings& keys, Measure length) {
+  std::vector<Harmonic> cyclic;
   for (const auto& row : keys.rows("cyclic", {length, length, kDegrees}, false)) {
-    compensation.cyclic.push_back({row[0], row[1], row[2]});
+    cyclic.push_back({row[0], row[1], row[2]});
   }
+  return cyclic;
 }
 
 Compensation read_compensation(const Settings& keys, int index, const Machine& machine) {
@@ -107,6 +111,7 @@ Compensation read_compensation(const Settings& keys, int index, const Machine& m
   Compensation compensation;
   compensation.mode = keys.choice("backlash_mode", compensation.mode, {"off", "ramp", "smooth"});
   read_screw(keys, length, compensation);
+  compensation.cyclic = read_cyclic(keys, length);
   compensation.ramp_time = keys.number("ramp_time", compensation.ramp_time, kSeconds, kPositive);
   compensation.break_away = keys.number("break_away", 0, length, {0, kLimit.max});
   compensation.hysteresis = keys.number("hysteresis", 0, length, kNotNegative);
@@ -149,6 +154,8 @@ SecondMotor read_second_motor(const Settings& axis_keys, const Axis& axis, Measu
   motor.encoder = read_encoder(keys.table("encoder"));
   motor.compensation = axis.compensation;
   read_screw(keys, length, motor.compensation);
+  // Another screw has another phase, in which the first's trim might double its error.
+  motor.compensation.cyclic = read_cyclic(axis_keys.table("second_motor"), length);
   motor.trim = keys.number("trim", 0, length);
   motor.max_rack =
       keys.number("max_rack", parse_quantity(axis.rotary ? "1deg" : "5mm", length), length, kLimit);

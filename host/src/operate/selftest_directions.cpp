@@ -21,6 +21,8 @@ constexpr double kGentleShare = 0.1;  // of the limits
 constexpr double kRestTime = 0.05;
 constexpr double kCoastTime = 0.5;
 constexpr double kEnough = 0.25;  // of a move, to have been seen
+constexpr double kLeastSlideShare = 0.55;
+constexpr double kMostSlideShare = 1.2;
 
 void leash(Servo& servo, Stepper& stepper) {
   servo.output_limit = std::min(servo.output_limit, kMostDrive);
@@ -186,13 +188,22 @@ class DirectionTest {
     const double counted = static_cast<std::int32_t>(nudge.after.encoders[encoder.input] -
                                                      nudge.before.encoders[encoder.input]) /
                            encoder.scale / nudge.distance;
-    if (counted >= kEnough) return;
-    finding = {std::string(1, kAxisNames[i]), false,
-               counted > -kEnough
-                   ? "the slide encoder did not see the move. Check its cable and the coupling"
-                   : fmt::format("the slide encoder counts against the motor. Change the sign of "
-                                 "axis.{}.slide_encoder.scale",
-                                 kAxisNames[i])};
+    const char name = kAxisNames[i];
+    // A gap that the machine file does not know of may take a good part of so short a move.
+    finding.passed = counted >= kLeastSlideShare && counted <= kMostSlideShare;
+    if (finding.passed) {
+      finding.text = fmt::format("its slide encoder agrees; {}", finding.text);
+    } else if (counted < -kEnough) {
+      finding.text = fmt::format(
+          "the slide encoder counts against the motor. Change the sign of "
+          "axis.{}.slide_encoder.scale",
+          name);
+    } else {
+      finding.text = fmt::format(
+          "the slide encoder saw {:.0f} % of the move. Check its cable, "
+          "axis.{}.slide_encoder.scale, the coupling and the backlash",
+          100 * counted, name);
+    }
   }
 
   Finding judge(const Motor& tested, const Nudge& nudge) const {
@@ -227,9 +238,10 @@ class DirectionTest {
       }
       return {
           name, true,
-          fmt::format("{}sent {} and back. Nothing else measures the slide, so check by eye that "
-                      "it went that way",
-                      has_encoder ? "motor and encoder agree; " : "", moved)};
+          fmt::format(
+              "{}sent {} and back. Nothing here knows which way is forward, so check by eye that "
+              "it went that way",
+              has_encoder ? "motor and encoder agree; " : "", moved)};
     }
     const bool motor = *slide < 0;
     const bool encoder = has_encoder && disagree != motor;

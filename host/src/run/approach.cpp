@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "quadrant/machine/motors.hpp"
@@ -18,23 +19,34 @@ constexpr double kThereCounts = 1.0 / 4096;
 
 class Stops final : public MoveSource {
  public:
-  Stops(std::vector<Axes> stops, std::uint8_t outputs)
-      : stops_(std::move(stops)), outputs_(outputs) {}
+  // It waits for `dwell` between one and the next.
+  Stops(std::vector<Axes> stops, std::uint8_t outputs, double dwell)
+      : stops_(std::move(stops)), outputs_(outputs), dwell_(dwell) {}
 
   bool next(Move& move) override {
     if (next_ == stops_.size()) return false;
+    if (std::exchange(waits_, false)) {
+      move = {.kind = Move::Kind::kDwell,
+              .end = stops_[next_ - 1],
+              .duration = dwell_,
+              .outputs = outputs_};
+      return true;
+    }
     move = {.end = stops_[next_++],
             .rapid = true,
             .stop_after = true,
             .knife = false,
             .outputs = outputs_};
+    waits_ = dwell_ > 0;
     return true;
   }
 
  private:
   std::vector<Axes> stops_;
   std::uint8_t outputs_;
+  double dwell_;
   std::size_t next_ = 0;
+  bool waits_ = false;
 };
 
 // The move of the carriage that takes up each motor's gap.
@@ -78,12 +90,23 @@ std::unique_ptr<RowSource> plan_approach(const Machine& machine, const Axes& fro
     axis.max = kUnlimited;
   }
 
+  // A dual loop measures its gap at a reversal. Going to the start first makes sure of two, and
+  // with each take-up made at rest, the slide is seen to move between them.
+  Axes rehearsal = run_up;
+  double dwell = 0;
+  for (int i = 0; i < kAxes; ++i) {
+    if (!machine.axes[i].has_dual_loop() || run_up[i] == start[i]) continue;
+    rehearsal[i] = start[i];
+    dwell = std::max(dwell, share_limits(machine, i, planning_limits(machine, i)).take_up_time);
+  }
+
   std::vector<Axes> stops;
-  if (run_up != from) stops.push_back(run_up);
+  if (rehearsal != run_up && rehearsal != from) stops.push_back(rehearsal);
+  if (run_up != from || rehearsal != run_up) stops.push_back(run_up);
   if (start != run_up) stops.push_back(start);
   if (stops.empty()) return nullptr;
-  return plan_path(std::make_unique<Stops>(std::move(stops), outputs & job.first.outputs), plain,
-                   from);
+  return plan_path(std::make_unique<Stops>(std::move(stops), outputs & job.first.outputs, dwell),
+                   plain, from);
 }
 
 }  // namespace quadrant

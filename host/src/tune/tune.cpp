@@ -192,6 +192,13 @@ class AxisTuner {
     const Axis& axis = tuning_.settings;
     Compensation& compensation = tuning_.settings.compensation;
     const double least = std::max({count_, 1 / std::abs(axis.slide_encoder.scale), seen.scatter});
+    if (std::ranges::any_of(compensation.screw, [&](const ScrewPoint& point) {
+          return std::abs(point.forward + point.reverse) > 4 * least;
+        })) {
+      tuning_.notes.emplace_back(
+          "the screw table moves the slide, since it corrects the slide encoder in a dual loop. If "
+          "it was measured without one, remove it or calibrate again");
+    }
     if (seen.gap < 2 * least) return;
     const bool stated = widest_gap(compensation) > 0;
     if (!stated) compensation.backlash = four_digits(seen.gap);

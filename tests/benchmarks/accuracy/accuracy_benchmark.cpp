@@ -28,7 +28,7 @@ Keys keys_of(const benchmark::State& state) {
 }
 
 void family_calibrated(benchmark::State& state, const Keys& changes) {
-  measure(state, kCircles.size(), [&] {
+  measure(state, 4, [&] {
     return calibrated(tuned(load_machine("worn-lathe", both_axes(changes, keys_of(state)))), {});
   });
 }
@@ -36,7 +36,7 @@ void family_calibrated(benchmark::State& state, const Keys& changes) {
 // What stiction and noise alone leave: the screws are perfect, and the lost motion is known
 // exactly.
 void family_floor(benchmark::State& state) {
-  measure(state, kCircles.size(), [&] {
+  measure(state, 4, [&] {
     Keys keys = both_axes({"plant.#.backlash_slope=0", "plant.#.pitch_error=0",
                            "plant.#.cyclic_error=0", "plant.#.second_harmonic=0"},
                           keys_of(state));

@@ -153,11 +153,31 @@ void WorstCycleOfMoves(benchmark::State& state) {
   }
 }
 
+// Two dual loops, which are all that four encoder inputs allow, through take-ups.
+void WorstCycleOfDualLoops(benchmark::State& state) {
+  MachineFile file = load_machine("lathe", {"axis.x.enable_delay=0", "axis.y.enable_delay=0"});
+  for (const int i : {0, 1}) file.machine.axes[i].slide_encoder = {i + 2, 508'000, true};
+  for ([[maybe_unused]] auto run : state) {
+    RtlRunner rtl(file);
+    Controller controller(rtl, file.machine);
+    Mover mover(controller);
+    mover.arm();
+    controller.start_telemetry(1e-3, [](const Sample&) {});
+    for (const double to : {0.001, 0.0}) {
+      mover.move({{0, to}, {1, -to}});
+      mover.wait();
+    }
+    state.counters["dual_loop_cycle_percent"] = worst_cycle_percent(controller);
+    state.counters["dual_loop_error_uin"] = 1e6 * controller.sample().error[0];
+  }
+}
+
 BENCHMARK(RtlClocks)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(RowRate)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(RowRateWithEverythingOn)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(RowRateWithFourMotors)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(WorstCycleOfMoves)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(WorstCycleOfDualLoops)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(WorstCycle)->Iterations(1)->Unit(benchmark::kSecond);
 
 }  // namespace

@@ -24,6 +24,7 @@ TEST(GaugeLine, TheUsualFormsAreRead) {
                                                           {"CH2: 1500 um", 1.5},
                                                           {"3,75", 3.75},
                                                           {"42", 42},
+                                                          {"1.000 mm, no error", 1},
                                                           {"1 MW +004.120 mm", 4.12}};
   for (const auto& [line, value] : lines)
     EXPECT_NEAR(reading(line).value_or(1e9), value, 1e-12) << line;

@@ -171,6 +171,12 @@ TEST(Compensation, ACyclicTrimCancelsItsErrorOnBothSidesOfAWideGap) {
   EXPECT_LT(error_with(both), 8e-6);
 }
 
+TEST(Compensation, AGantrysSecondScrewDoesNotInheritACyclicTrim) {
+  const Axis axis = load_machine("gantry", {"axis.y.cyclic=[[10, 0.02, 0]]"}).machine.axes[1];
+  EXPECT_EQ(axis.compensation.cyclic.size(), 1);
+  EXPECT_TRUE(axis.second_motor.value().compensation.cyclic.empty());
+}
+
 TEST(Compensation, ACyclicTrimThatCannotBeAppliedIsRefusedByName) {
   for (const char* rows :
        {"[[0, 0.0001, 0]]", "[[0.0001, 0.1, 0]]", "[[0.001, 0.000001, 0]]", "[[0.1, 0.0001]]"}) {

@@ -20,6 +20,11 @@ TEST(DualLoop, AGapThatIsStatedATenthOutIsLearntInTheApproach) {
   EXPECT_GT(circle_error(with_stated_gap("lathe", screws, 1.1, 0.9), kQuickCircle), 0.0004);
 }
 
+TEST(DualLoop, SoItIsWhenTheWayToTheStartHasNoReversal) {
+  const Circle beyond{.diameter = 0.06, .feed = 0.005, .centre_x = -0.1, .centre_y = 0.05};
+  EXPECT_LT(circle_error(with_stated_gap("lathe", with_dual_loop({}), 1.1, 1.1), beyond), kGoal);
+}
+
 TEST(DualLoop, TuneFillsInTheGapItsSlopeAndTheBreakAway) {
   const MachineFile file = tuned(load_machine("worn-lathe", with_dual_loop({})));
   const Compensation& found = file.machine.axes[0].compensation;

@@ -151,7 +151,7 @@ TEST(Gauge, ABrokenBeamIsFoundWhetherOrNotTheGaugeSaysSo) {
 
 TEST(Gauge, OneThatCountsBackwardIsFoundAtTheSecondStop) {
   EXPECT_TRUE(has(failure_with([](double at, int) { return line_for(-at); }),
-                  "went 0.05 to -0.05, but its gauge moved -0.05"));
+                  "moved 0.05 in, ending at -0.05, but its gauge moved -0.05"));
 }
 
 TEST(Gauge, OneThatPrintsAllTheTimeGivesNoLineFromBeforeItWasAsked) {

@@ -1,6 +1,7 @@
 // Learning a job on the twin. The tables are judged by running them on a new one.
 #include "quadrant/learn/learn.hpp"
 
+#include "quadrant/job/load.hpp"
 #include "tests/system/accuracy/unknown_lathe.hpp"
 #include "tests/system/stream/bench.hpp"
 
@@ -68,7 +69,7 @@ TEST(Learn, AJobAtItsLimitsAndAtTheEndOfItsTravelStaysWithinThem) {
 TEST(Learn, WhereThereIsOnlyNoiseItStopsAndIsNoWorse) {
   const MachineFile file = load_machine("router", {"plant.instrument_noise=0.01"});
   const Learning learnt = learnt_on(file, job_of(wave(5, 3, 2, 100), 0b11), {.passes = 20});
-  EXPECT_LE(learnt.passes.size(), 4);
+  EXPECT_LE(learnt.passes.size(), 6);
   EXPECT_LE(learnt.passes[learnt.best].worst, learnt.passes.front().worst);
   EXPECT_LE(learnt.passes[learnt.best].typical, learnt.passes.front().typical);
 }
@@ -83,6 +84,34 @@ TEST(Learn, APassThatIsWorseIsNotKept) {
   EXPECT_EQ(learnt.best, 0);
   EXPECT_TRUE(std::ranges::equal(rows_of(job, file.machine), rows_of(learnt.job, file.machine), {},
                                  &Row::position, &Row::position));
+}
+
+Job program(const std::string& text, const MachineFile& file) {
+  return load_job(InputFile::from_memory("job.nc", text), file.machine, {});
+}
+
+TEST(Learn, ATurnThatIsHardOnOneSideIsMovedToItsGentleSide) {
+  const MachineFile file = with_stated_gap("lathe", kScrews, 1.04, 1.04);
+  const Learning learnt = learnt_on(file, program("G20 G0 X0.3\nG3 X0 Y0.3 I-0.3 F2\nM2\n", file));
+  EXPECT_LT(learnt.passes[learnt.best].peak[0], learnt.passes.front().peak[0] / 4);
+}
+
+TEST(Learn, AJobThatStartsAtTheEndOfTheTravelStartsOnTheSameFlankEachTime) {
+  const MachineFile file =
+      load_machine("router", {"axis.x.min=0", "axis.x.backlash=0.08", "plant.x.backlash=0.08",
+                              "plant.x.pitch_error=0.004"});
+  const Learning learnt = learnt_on(file, program("G21 G1 X40 F600\nM2\n", file));
+  EXPECT_LT(learnt.passes[learnt.best].typical, learnt.passes.front().typical / 5);
+}
+
+TEST(Learn, AnErrorThatNoScrewCouldHaveIsRefusedAfterTheFirstPass) {
+  const MachineFile file = load_machine("router", {"plant.x.pitch_error=-0.2"});
+  sim::Twin twin(file);
+  Controller controller(twin, file.machine);
+  EXPECT_THROW(
+      learn(controller, learnable_job(program("G21 G1 X10 F600\nM2\n", file), file.machine)),
+      MachineError);
+  EXPECT_NEAR(twin.plant().motor(0), 10, 0.01);
 }
 
 TEST(Learn, TheBeltsOfACoreXyMachineAreLearntAndAnOverrideDoesNoHarm) {

@@ -17,12 +17,15 @@ namespace quadrant {
 inline constexpr Circle kSmallCircle{.diameter = 0.125, .feed = 0.288 / 60};
 inline constexpr Circle kLargeCircle{.diameter = 4, .feed = 5.0 / 60};
 
-// Two that nothing was developed with: off centre, clockwise, and at other speeds.
+// Others: off centre, either way round, and at other speeds.
 inline constexpr Circle kThirdCircle{
     .diameter = 0.9, .feed = 1.5 / 60, .clockwise = true, .centre_x = -1.37, .centre_y = 0.83};
 inline constexpr Circle kFourthCircle{
     .diameter = 2.3, .feed = 3.2 / 60, .centre_x = 1.12, .centre_y = -1.55};
-inline constexpr std::array kCircles{kSmallCircle, kLargeCircle, kThirdCircle, kFourthCircle};
+inline constexpr Circle kFifthCircle{
+    .diameter = 0.4, .feed = 0.8 / 60, .clockwise = true, .centre_x = -2.31, .centre_y = -0.64};
+inline constexpr std::array kCircles{kSmallCircle, kLargeCircle, kThirdCircle, kFourthCircle,
+                                     kFifthCircle};
 
 using Keys = std::vector<std::string>;
 

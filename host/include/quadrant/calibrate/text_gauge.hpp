@@ -18,6 +18,7 @@ class GaugeLines {
   virtual ~GaugeLines() = default;
 
   virtual std::string name() const = 0;
+  virtual std::string advice() const = 0;  // for when it gives no reading
 
   // Drops what has been printed so far, and asks for a reading.
   virtual void ask() = 0;
