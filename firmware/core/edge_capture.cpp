@@ -9,7 +9,7 @@ void EdgeCapture::watch(uint32_t channel, uint32_t control) {
   watching_ |= 1U << channel;
 }
 
-// In a dual loop the capture is of the motor's encoder, so only its distance from here is used.
+// In the logic's dual loop the capture is not of the feedback, so only its distance is used.
 [[gnu::noinline]] void EdgeCapture::take(uint32_t channels) {
   for (uint32_t i = 0; i < kChannels; ++i) {
     if (!has_bit(channels, i)) continue;

@@ -10,11 +10,13 @@ std::vector<ReportSection> report_sections(const Learning& learning, const Machi
   const auto name_of = [&](std::size_t pass) {
     return fmt::format("pass {}{}", pass + 1, pass == learning.best ? ", kept" : "");
   };
+  const auto decimal = [&](double length) {
+    return fmt::format("{:.{}f}", length, machine.units == Units::kInch ? 7 : 5);
+  };
   ReportSection figures{"The slides' error in each pass", {{"", "Worst", "RMS"}}};
   for (std::size_t i = 0; i < learning.passes.size(); ++i) {
     const LearningPass& pass = learning.passes[i];
-    figures.table.push_back(
-        {name_of(i), fmt::format("{:.3g}", pass.worst), fmt::format("{:.3g}", pass.typical)});
+    figures.table.push_back({name_of(i), decimal(pass.worst), decimal(pass.typical)});
   }
   for (int axis = 0; axis < kAxes; ++axis) {
     if (!has_axis(learning.axes, axis)) continue;
@@ -25,7 +27,7 @@ std::vector<ReportSection> report_sections(const Learning& learning, const Machi
               unit};
     for (std::size_t i = 0; i < learning.passes.size(); ++i) {
       const LearningPass& pass = learning.passes[i];
-      figures.table[i + 1].push_back(fmt::format("{:.3g}", pass.peak[axis]));
+      figures.table[i + 1].push_back(decimal(pass.peak[axis]));
       every.series.push_back({.name = name_of(i),
                               .x = pass.times,
                               .y = pass.errors[axis],

@@ -14,6 +14,8 @@ namespace {
 // Twice the gap also covers one that was measured too small.
 constexpr double kGapsOfSlack = 2;
 
+constexpr double kUsualSlip = 0.7;  // of the break-away
+
 // A row absorbs a difference this small without a jolt.
 constexpr double kThereCounts = 1.0 / 4096;
 
@@ -103,6 +105,15 @@ std::unique_ptr<RowSource> plan_approach(const Machine& machine, const Axes& fro
   std::vector<Axes> stops;
   if (rehearsal != run_up && rehearsal != from) stops.push_back(rehearsal);
   if (run_up != from || rehearsal != run_up) stops.push_back(run_up);
+  // A slide with stiction mostly ends a move with a slip, which leaves it beyond its place. So the
+  // axis stops that much short, and the rest only winds the drive up.
+  Axes short_of = start;
+  for (int i = 0; i < kAxes; ++i) {
+    const double way = start[i] - run_up[i];
+    short_of[i] -= std::copysign(
+        std::min(kUsualSlip * machine.axes[i].compensation.break_away, std::abs(way) / 2), way);
+  }
+  if (short_of != start) stops.push_back(short_of);
   if (start != run_up) stops.push_back(start);
   if (stops.empty()) return nullptr;
   return plan_path(std::make_unique<Stops>(std::move(stops), outputs & job.first.outputs, dwell),

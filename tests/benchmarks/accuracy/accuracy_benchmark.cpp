@@ -33,7 +33,7 @@ void family_calibrated(benchmark::State& state, const Keys& changes) {
   });
 }
 
-// What stiction and noise alone leave: the screws are perfect, and the lost motion is known
+// What stiction and noise alone leave: the screws are perfect, and the reversal is known
 // exactly.
 void family_floor(benchmark::State& state) {
   measure(state, 4, [&] {
@@ -47,6 +47,7 @@ void family_floor(benchmark::State& state) {
       const double wind_up = axis.slide.friction / axis.slide.stiffness / axis.metres_per_unit;
       keys.push_back(
           fmt::format("axis.{}.backlash={}", kAxisNames[i], axis.screw.backlash + 2 * wind_up));
+      keys.push_back(fmt::format("axis.{}.break_away={}", kAxisNames[i], axis.stiction * wind_up));
     }
     return tuned(load_machine("worn-lathe", keys));
   });

@@ -171,6 +171,23 @@ TEST(Compensation, ACyclicTrimCancelsItsErrorOnBothSidesOfAWideGap) {
   EXPECT_LT(error_with(both), 8e-6);
 }
 
+TEST(Compensation, AnApproachThatKnowsTheBreakAwayLeavesTheSlideNearerTheStart) {
+  const auto mean_miss = [](const char* break_away) {
+    Bench bench("lathe", {"plant.x.stiction=0.8", break_away});
+    double sum = 0;
+    for (int i = 1; i <= 10; ++i) {
+      const double start = 0.013 * i;
+      const Job job = job_of({{0, {start}}, {0.1, {start}}, {0.5, {start + 0.001}}}, 1);
+      const auto look = [&, first = true](const JobSample&) mutable {
+        if (std::exchange(first, false)) sum += std::abs(bench.twin.plant().slide(0) - start);
+      };
+      run_job(bench.controller, job, check_job(job, bench.file.machine), {.on_sample = look});
+    }
+    return sum / 10;
+  };
+  EXPECT_LT(mean_miss("axis.x.break_away=0.000016"), 0.7 * mean_miss("axis.x.break_away=0"));
+}
+
 TEST(Compensation, AGantrysSecondScrewDoesNotInheritACyclicTrim) {
   const Axis axis = load_machine("gantry", {"axis.y.cyclic=[[10, 0.02, 0]]"}).machine.axes[1];
   EXPECT_EQ(axis.compensation.cyclic.size(), 1);
