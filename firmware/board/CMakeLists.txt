@@ -20,9 +20,6 @@ set(compile ${QUADRANT_RISCV_CXX} --specs=picolibc.specs -march=rv32im -mabi=ilp
     -Werror -I${PROJECT_SOURCE_DIR} -I${PROJECT_SOURCE_DIR}/firmware/include
     -msave-restore -fno-lifetime-dse)
 
-# The instruction cache is small, so these gain as much time as they lose, and save room.
-set(for_speed -O2 -fno-inline-functions -freorder-blocks-algorithm=simple -fno-tree-pre)
-
 # What a stream does not run in every cycle or for every row is compiled for size.
 set(cold_names commands edge_capture limit_switches motion_commands motion_setup motors_slides
     move_commands point_moves position_compare profile slide_loop squaring)
@@ -36,7 +33,7 @@ list(TRANSFORM cold_names APPEND .o OUTPUT_VARIABLE cold_objects)
 add_custom_command(
   OUTPUT firmware.elf firmware.hex firmware.inc
   COMMAND ${compile} -Os -c ${cold}
-  COMMAND ${compile} ${for_speed} ${CMAKE_CURRENT_SOURCE_DIR}/start.S ${hot} ${cold_objects}
+  COMMAND ${compile} -O2 ${CMAKE_CURRENT_SOURCE_DIR}/start.S ${hot} ${cold_objects}
           -nostartfiles -nostdlib -T${CMAKE_CURRENT_SOURCE_DIR}/memory.ld -lc -lgcc
           -Wl,--gc-sections,--no-warn-rwx-segments,--print-memory-usage -o firmware.elf
   COMMAND ${QUADRANT_RISCV_OBJCOPY} -O binary firmware.elf firmware.bin

@@ -8,7 +8,7 @@ MEMORY { ram (rwx) : ORIGIN = 0, LENGTH = 64K }
 STACK_SIZE = 1536;
 
 /* kLeastArenaWords, which the smallest board must have. */
-LEAST_ARENA = 5632 * 4;
+LEAST_ARENA = 5552 * 4;
 
 SECTIONS {
   .text : {

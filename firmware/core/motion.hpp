@@ -14,8 +14,8 @@ namespace quadrant::firmware {
 using protocol::State;
 
 // The compensation tables take what they need of the arena, and the row queue has the rest.
-inline constexpr uint32_t kLeastArenaWords = 5632;
-inline constexpr uint32_t kMinQueueRows = 64;
+inline constexpr uint32_t kLeastArenaWords = 5552;
+inline constexpr uint32_t kMinQueueRows = 59;
 
 // cycle() is the setpoint interrupt. push_row() and look_ahead() may run beside it; everything else
 // needs an InterruptLock.

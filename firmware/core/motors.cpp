@@ -28,7 +28,7 @@ using protocol::kFractionBits;
   motor.max_rack = config.max_rack;
   motor.square_cycles = config.square_cycles;
   motor.stall.configure(config);
-  motor.slide = nullptr;
+  slides_ &= ~(1U << i);
   motor.locked_rotor.configure(config.locked_rotor_cycles);
   set_bit(used_, i, config.kind != 0);
   set_bit(blind_, i, stepper && !motor.stall.enabled());
@@ -52,13 +52,11 @@ using protocol::kFractionBits;
   }
   tick_scale_ = TickScale(ticks);
   axes_.used = 0;
-  has_trims_ = words != 0;
   for (Motor*& second : seconds_) second = nullptr;
   uint32_t followed[kChannels];
   for (Motor& motor : motors_) {
     followed[motor.number] = motor.axis;
     if (!has_bit(used_, motor.number)) continue;
-    has_trims_ = has_trims_ || motor.slide != nullptr;
     if (!motor.second()) {
       axes_.used |= 1U << motor.axis;
     } else if (seconds_[motor.axis] == nullptr && has_bit(used_, motor.axis) &&
@@ -68,11 +66,12 @@ using protocol::kFractionBits;
       return false;
     }
   }
-  return words == 0 || tables_.load(tables, words, followed);
+  has_tables_ = words != 0 && tables_.load(tables, words, followed);
+  return words == 0 || has_tables_;
 }
 
 [[gnu::cold]] void Motors::clear_tables() {
-  has_trims_ = false;
+  has_tables_ = false;
   tables_.clear();
 }
 
@@ -105,6 +104,9 @@ Motors::Trouble Motors::read_feedback(bool powered) {
     motor->dead_channel.note(moved);
   }
   Trouble trouble{locked != 0 ? Fault::kLockedRotor : Fault::kNone, locked};
+  if (slide_is_due() && !check_slide(powered)) [[unlikely]] {
+    trouble = {Fault::kSlideSlip, 1U << whose_turn_};
+  }
 
   // The encoders take turns. Those of channels 4 and 5 go with the last two axes, which seldom have
   // a second motor's tables to look up.
@@ -118,9 +120,6 @@ Motors::Trouble Motors::read_feedback(bool powered) {
 Motors::Trouble Motors::check_encoder(Motor& motor, bool powered) {
   const auto steps = static_cast<int32_t>(motor.unchecked_steps);
   motor.unchecked_steps = 0;
-  if (motor.slide != nullptr && !check_slide(motor, steps, powered)) [[unlikely]] {
-    return {Fault::kSlideSlip, 1U << motor.number};
-  }
   if (motor.watched) {
     const int32_t error = powered ? saturate(target(motor) - motor.position()) : 0;
     if (motor.dead_channel.step(steps, error)) return {Fault::kEncoderError, 1U << motor.number};
@@ -141,7 +140,8 @@ Motors::Trouble Motors::check_encoder(Motor& motor, bool powered) {
 // The offset depends a little on the nominal position, and settles within a few turns at the
 // tables.
 [[gnu::cold, gnu::noinline]] void Motors::follow(bool powered) {
-  look_up_trims(powered ? Trimming::kRenamed : Trimming::kOff);
+  slide_is_due() ? trim_to_slide(powered ? Trimming::kRenamed : Trimming::kOff)
+                 : look_up_trims(true);
   for (uint32_t axis = 0; axis < kAxes; ++axis) {
     for (Motor* motor = first_of(axis); motor != nullptr; motor = second_of(*motor)) {
       const Position position = powered ? target(*motor) : motor->position();
@@ -156,15 +156,14 @@ Motors::Trouble Motors::check_encoder(Motor& motor, bool powered) {
   }
 }
 
-[[gnu::noinline]] void Motors::look_up_trims(Trimming trimming) {
+[[gnu::noinline]] void Motors::look_up_trims(bool jump) {
   const uint32_t axis = whose_turn_;
   const TrimTables::Places places = tables_.locate(axes_.nominal);
   const Position cross = tables_.cross_trim(axis, places);
   for (Motor* motor = first_of(axis); motor != nullptr; motor = second_of(*motor)) {
-    TrimSmoother::Trim trim =
+    const TrimSmoother::Trim trim =
         motor->widen(tables_.own_trim(motor->number, places.along[axis], cross));
-    const bool turns = motor->slide != nullptr && trim_to_slide(*motor, trim, trimming);
-    turns || trimming >= Trimming::kRenamed ? motor->trim.jump_to(trim) : motor->trim.aim_at(trim);
+    jump ? motor->trim.jump_to(trim) : motor->trim.aim_at(trim);
   }
 }
 
@@ -172,7 +171,11 @@ void Motors::commit(bool commanded, bool idle) {
   const uint32_t before = turn_ % kWaypoints;
   const uint32_t from = (turn_ + 1) % kWaypoints;
   const uint32_t to = (turn_ + kLatency) % kWaypoints;
-  if (commanded && has_trims_) look_up_trims(idle ? Trimming::kIdle : Trimming::kMoving);
+  if (commanded && slide_is_due()) [[unlikely]] {
+    trim_to_slide(idle ? Trimming::kIdle : Trimming::kMoving);
+  } else if (commanded && has_tables_) {
+    look_up_trims(false);
+  }
   const TickScale scale = tick_scale_;
   for (Motor* motor = first_; motor != nullptr; motor = motor->next) {
     Position target = motor->targets[to];
@@ -203,7 +206,7 @@ void Motors::commit(bool commanded, bool idle) {
   const TrimSmoother::Trim trim =
       motor.widen(tables_.at(motor.number, motor.axis, tables_.locate(nominal)));
   return axes_.backlash[motor.axis].compensator.offset(trim.reverse, trim.gap) +
-         (motor.slide != nullptr ? motor.slide->trim_here() : 0);
+         (has_bit(slides_, motor.number) ? extras_->slides[motor.number].trim_here() : 0);
 }
 
 void Motors::fill_sample(protocol::Sample& sample, uint32_t channels) const {
@@ -218,9 +221,7 @@ void Motors::fill_sample(protocol::Sample& sample, uint32_t channels) const {
       nominal = nominals_[now][motor->axis];
       const int64_t counts = motor->channel.motor();
       ahead = static_cast<int32_t>(counts - (nominal >> kFractionBits));
-      const int32_t slide = motor->slide != nullptr ? motor->slide->shortfall() : 0;
-      error = saturate((motor->targets[now] >> 8) - (counts << 8) +
-                       (slide >> (protocol::kSlideBits - 8)));
+      error = saturate((motor->targets[now] >> 8) - (counts << 8));
     }
     const auto drive = static_cast<int32_t>(motor->channel.read(bus_, reg::axis::kDriveOffset));
     const uint32_t encoder = motor->channel.read(bus_, reg::axis::kEncoderCountOffset);
@@ -233,6 +234,8 @@ void Motors::fill_sample(protocol::Sample& sample, uint32_t channels) const {
       sample.high_encoders[i - kAxes] = encoder;
     }
   }
+  if (slides_ != 0) [[unlikely]]
+    add_shortfalls(sample);
 }
 
 }  // namespace quadrant::firmware

@@ -28,7 +28,6 @@ struct Motor {
   Position rack = 0;  // how far a second motor is commanded ahead of the first
   uint32_t unchecked_steps = 0;
   bool watched = false;  // a servo, for a locked rotor and a dead encoder channel
-  SlideLoop* slide = nullptr;
 
   Position half_gap = 0;
   LockedRotorMonitor locked_rotor;
@@ -93,22 +92,26 @@ class Motors {
   const Motor& operator[](uint32_t channel) const { return motors_[channel]; }
   Motor* first() const { return first_; }
 
-  bool has_extras() const { return extras_ != nullptr; }
   uint32_t used() const { return used_; }
   uint32_t blind() const { return blind_; }  // steppers that may move unseen while they are off
   uint32_t channels_of(uint32_t axis) const;
   uint32_t axes_of(uint32_t channels) const;
 
-  bool has_trims() const { return has_trims_; }  // from tables, or a dual loop
+  bool has_extras() const { return extras_ != nullptr; }
+  bool has_trims() const { return has_tables_ || slides_ != 0; }
   const TrimTables& tables() const { return tables_; }
 
  private:
+  // These are extras, in motors_slides.cpp, for the axis whose turn it is. They stay out of the way
+  // of a machine with no slide encoders, whose cycle has no time to spare.
   enum class Trimming : uint32_t { kMoving, kIdle, kRenamed, kOff };
+  bool slide_is_due() const { return has_bit(slides_, whose_turn_); }
+  bool check_slide(bool powered);
+  void trim_to_slide(Trimming trimming);
+  void add_shortfalls(protocol::Sample& sample) const;
 
   Trouble check_encoder(Motor& motor, bool powered);
-  void look_up_trims(Trimming trimming);  // of the axis whose turn it is
-  bool check_slide(Motor& motor, int32_t steps, bool powered);
-  bool trim_to_slide(Motor& motor, TrimSmoother::Trim& trim, Trimming trimming);
+  void look_up_trims(bool jump);  // of the axis whose turn it is
   Motor* first_of(uint32_t axis) { return has_bit(axes_.used, axis) ? &motors_[axis] : nullptr; }
   Motor* second_of(const Motor& motor) { return motor.second() ? nullptr : seconds_[motor.axis]; }
   Position offset(const Motor& motor) const {
@@ -118,18 +121,19 @@ class Motors {
 
   Bus& bus_;
   Axes& axes_;
-  Extras* extras_;
   Motor* first_ = nullptr;
   uint32_t used_ = 0;
   uint32_t blind_ = 0;
   uint32_t turn_ = 0;
   uint32_t whose_turn_ = 0;  // the axis whose tables and encoder this cycle looks at
-  bool has_trims_ = false;
+  bool has_tables_ = false;
+  uint8_t slides_ = 0;  // the axes that have a SlideLoop
   TickScale tick_scale_;
   Motor* seconds_[kAxes]{};
   Position nominals_[kWaypoints][kAxes]{};
   Motor motors_[kChannels];
   TrimTables tables_;
+  Extras* extras_;
 };
 
 }  // namespace quadrant::firmware

@@ -10,21 +10,37 @@ QUADRANT_EXTRA bool Motors::configure_slide(uint32_t channel,
       lengths >= protocol::kLongestSlip) {
     return false;
   }
-  SlideLoop& slide = *(motors_[channel].slide = &extras_->slides[channel]);
+  slides_ |= 1U << channel;
+  SlideLoop& slide = extras_->slides[channel];
   slide.configure(config, anew || config.gain == 0 || !slide.closed());
   return true;
 }
 
-QUADRANT_EXTRA bool Motors::check_slide(Motor& motor, int32_t steps, bool powered) {
-  const AxisChannel& input = motors_[motor.slide->input()].channel;
-  return motor.slide->observe(steps, input.read(bus_, reg::axis::kEncoderCountOffset), powered);
+QUADRANT_EXTRA bool Motors::check_slide(bool powered) {
+  SlideLoop& slide = extras_->slides[whose_turn_];
+  const uint32_t encoder =
+      motors_[slide.input()].channel.read(bus_, reg::axis::kEncoderCountOffset);
+  return slide.observe(static_cast<int32_t>(motors_[whose_turn_].unchecked_steps), encoder,
+                       powered);
 }
 
-// Adds the loop's trim to the tables'. Returns whether the sum is to be taken at once.
-QUADRANT_EXTRA bool Motors::trim_to_slide(Motor& motor, TrimSmoother::Trim& trim,
-                                          Trimming trimming) {
-  SlideLoop& slide = *motor.slide;
-  if (!slide.closed()) return false;
+QUADRANT_EXTRA void Motors::add_shortfalls(protocol::Sample& sample) const {
+  for (uint32_t i = 0; i < kAxes; ++i) {
+    if (!has_bit(slides_, i)) continue;
+    const int32_t shortfall = extras_->slides[i].shortfall() >> (protocol::kSlideBits - 8);
+    sample.axes[i].error = saturate(int64_t{sample.axes[i].error} + shortfall);
+  }
+}
+
+// In place of look_up_trims(), to whose tables it adds the loop's trim.
+QUADRANT_EXTRA void Motors::trim_to_slide(Trimming trimming) {
+  Motor& motor = motors_[whose_turn_];
+  SlideLoop& slide = extras_->slides[whose_turn_];
+  const bool settling = trimming >= Trimming::kRenamed;
+  if (!slide.closed()) return look_up_trims(settling);
+  TrimSmoother::Trim trim =
+      motor.widen(has_tables_ ? tables_.at(whose_turn_, whose_turn_, tables_.locate(axes_.nominal))
+                              : TrimTables::Trim{});
   Axes::Backlash& backlash = axes_.backlash[motor.axis];
   BacklashCompensator& place = backlash.compensator;
   const int32_t gap =
@@ -41,12 +57,11 @@ QUADRANT_EXTRA bool Motors::trim_to_slide(Motor& motor, TrimSmoother::Trim& trim
                                     .offset = place.from_middle(gap + slide.widening()),
                                     .flank = place.goal_from_middle(gap),
                                     .nominal = axes_.nominal[motor.axis]};
-    trimming < Trimming::kRenamed ? slide.steer(take_up)
-                                  : slide.accept(take_up, trimming == Trimming::kRenamed);
+    settling ? slide.accept(take_up, trimming == Trimming::kRenamed) : slide.steer(take_up);
   }
   trim.reverse += slide.trim().reverse;
   trim.gap += slide.trim().gap;
-  return turns;
+  turns || settling ? motor.trim.jump_to(trim) : motor.trim.aim_at(trim);
 }
 
 }  // namespace quadrant::firmware

@@ -38,9 +38,11 @@ void Telemetry::cycle(const Motion& motion) {
 bool Telemetry::add(const protocol::Sample& sample, uint32_t now) {
   protocol::FrameWriter& frame = open_frame();
   // The sample before is still in the ring.
-  static constexpr protocol::Sample kZero{};
-  const protocol::Sample& before = open_ ? samples_[(added_ - 1) % kSamples] : kZero;
+  protocol::Sample& before = samples_[(added_ - 1) % kSamples];
   if (!open_) {
+    // The C library would take a byte at a time.
+    auto* zeros = reinterpret_cast<volatile uint32_t*>(&before);
+    for (uint32_t i = 0; i < protocol::kSampleWords; ++i) zeros[i] = 0;
     frame.begin(static_cast<uint8_t>(protocol::Kind::kTelemetry));
     frame.put(closed_);
     frame.put(settings_.axes);

@@ -97,9 +97,17 @@ void warming(benchmark::State& state, bool dual_loop) {
   }
 }
 
-// With the gains from `tune`. The 1994 method is told each axis's lost motion in mid-travel.
-void worn_lathe(benchmark::State& state, const Keys& keys) {
-  measure(state, 2, [&] { return tuned(load_machine("worn-lathe", keys)); });
+// With the gains from `tune`. The 1994 method is told the mean lost motion that `calibrate` finds.
+void worn_lathe(benchmark::State& state, bool ramps) {
+  measure(state, 2, [&] {
+    MachineFile file = tuned(load_machine("worn-lathe"));
+    if (!ramps) return file;
+    const Machine measured = calibrated(file, {}).machine;
+    for (const int i : {0, 1}) {
+      file.machine.axes[i].compensation = {BacklashMode::kRamp, measured.axes[i].compensation.backlash};
+    }
+    return file;
+  });
 }
 
 const std::vector<std::pair<std::string, Keys>> kMismatches{
@@ -167,11 +175,8 @@ BENCHMARK_CAPTURE(family_dual_loop, no_stiction, Keys{"plant.#.stiction=0"})->Ap
 BENCHMARK(unforeseen_gap)->Arg(0)->Apply(once);
 BENCHMARK_CAPTURE(warming, calibrated, false)->Apply(once);
 BENCHMARK_CAPTURE(warming, dual_loop, true)->Apply(once);
-BENCHMARK_CAPTURE(worn_lathe, off, Keys{})->Apply(once);
-BENCHMARK_CAPTURE(worn_lathe, ramp,
-                  both_axes({"axis.#.backlash_mode=ramp"},
-                            {"axis.x.backlash=0.00474", "axis.y.backlash=0.00406"}))
-    ->Apply(once);
+BENCHMARK_CAPTURE(worn_lathe, off, false)->Apply(once);
+BENCHMARK_CAPTURE(worn_lathe, ramp, true)->Apply(once);
 BENCHMARK(mismatch)
     ->ArgsProduct({benchmark::CreateDenseRange(0, std::ssize(kMismatches) - 1, 1), {0, 14, 25}})
     ->Apply(once);
