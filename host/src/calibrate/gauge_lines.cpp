@@ -63,7 +63,7 @@ class SerialGauge final : public GaugeLines {
       stale_lines_ = 1;
       return std::exchange(text_, {}) + '\0';  // so long a line is no reading
     }
-    const std::string line = text_.substr(0, end);
+    std::string line = text_.substr(0, end);
     text_.erase(0, end + 1);
     if (line.empty() && !amid_line_) return std::nullopt;
     amid_line_ = false;

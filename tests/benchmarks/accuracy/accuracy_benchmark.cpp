@@ -104,7 +104,8 @@ void worn_lathe(benchmark::State& state, bool ramps) {
     if (!ramps) return file;
     const Machine measured = calibrated(file, {}).machine;
     for (const int i : {0, 1}) {
-      file.machine.axes[i].compensation = {BacklashMode::kRamp, measured.axes[i].compensation.backlash};
+      file.machine.axes[i].compensation = {BacklashMode::kRamp,
+                                           measured.axes[i].compensation.backlash};
     }
     return file;
   });
