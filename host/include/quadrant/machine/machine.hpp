@@ -22,6 +22,7 @@ enum class AxisKind { kUnused, kServo, kStepper };
 enum class DriveOutput { kSignMagnitude, kLockedAntiphase, kDac };
 enum class StepOutput { kStepDirection, kCwCcw };
 enum class BacklashMode { kOff, kRamp, kSmooth };
+enum class ShaperKind { kNone, kZv, kZvd, kMzv, kEi };
 enum class HomingMethod { kNone, kHere, kSwitch, kSwitchThenIndex, kIndex };
 enum class HomingSwitch { kLimit, kHome };
 using protocol::Kinematics;
@@ -114,6 +115,13 @@ struct Compensation {
   double break_away = 0;  // how far the slide is left behind before stiction lets it go
 };
 
+// An input shaper, which keeps an axis from ringing at one frequency.
+struct Shaper {
+  ShaperKind kind = ShaperKind::kNone;
+  double frequency = 0;  // Hz, undamped
+  double damping = 0.1;  // the ratio
+};
+
 struct Homing {
   HomingMethod method = HomingMethod::kNone;
   HomingSwitch home_switch = HomingSwitch::kLimit;
@@ -169,6 +177,7 @@ struct Axis {
   double in_position_time = 1;  // to get within that, before a fault; 0 is no check
   std::optional<SecondMotor> second_motor;
   char letter = 0;  // that programs know it by, in lower case; 0 is its own name
+  Shaper shaper;
 
   bool used() const { return kind != AxisKind::kUnused; }
   bool has_dual_loop() const {

@@ -53,6 +53,10 @@ class RowSource {
 
   // Overwrites `row` with the next one, or returns false at the end. Throws InputError.
   virtual bool next(Row& row) = 0;
+
+  // While `late` is true, a source that could wait for better rows gives those that it has. next()
+  // calls it, every few milliseconds as it waits. A source that reads another passes it on.
+  virtual void hurry_when(const std::function<bool()>& /*late*/) {}
 };
 
 // A trajectory that can be read more than once: first to check it, then to run it.
