@@ -7,6 +7,7 @@
 
 #include "host/src/machine/keys.hpp"
 #include "quadrant/machine/motors.hpp"
+#include "quadrant/machine/shaper.hpp"
 
 namespace quadrant {
 namespace {
@@ -122,6 +123,15 @@ Compensation read_compensation(const Settings& keys, int index, const Machine& m
     if (!points.empty()) compensation.cross.push_back({source, std::move(points)});
   }
   return compensation;
+}
+
+Shaper read_shaper(const Settings& keys) {
+  Shaper shaper;
+  shaper.kind = keys.choice("kind", shaper.kind, {"none", "zv", "zvd", "mzv", "ei"});
+  shaper.frequency =
+      keys.number("frequency", 0, kHertz, {kLowestShaperFrequency, kHighestShaperFrequency});
+  shaper.damping = keys.number("damping", shaper.damping, kPlainNumber, {0, kMostShaperDamping});
+  return shaper;
 }
 
 Homing read_homing(const Settings& keys, Measure length) {
@@ -303,6 +313,7 @@ Axis read_axis(const Settings& keys, int index, const Machine& machine) {
   axis.encoder = read_encoder(keys.table("encoder"));
   axis.slide_encoder = read_slide_encoder(keys.table("slide_encoder"), length);
   axis.compensation = read_compensation(keys, index, machine);
+  axis.shaper = read_shaper(keys.table("shaper"));
   axis.homing = read_homing(keys.table("homing"), length);
   if (keys.has("second_motor")) axis.second_motor = read_second_motor(keys, axis, length);
   return axis;
@@ -325,6 +336,9 @@ void check_axis(const Settings& keys, int index, const Machine& machine) {
     check_motor(keys.inheriting_table("second_motor"), as_second_motor(axis), machine);
   }
   check_homing(keys, axis);
+  if (axis.shaper.kind != ShaperKind::kNone && axis.shaper.frequency == 0) {
+    keys.fail("shaper.frequency", "is missing; give it in Hz, or let `quadrant tune` find it");
+  }
 }
 
 }  // namespace quadrant

@@ -36,6 +36,11 @@ std::vector<Impulse> undamped_impulses(ShaperKind kind) {
 
 }  // namespace
 
+const char* name_of(ShaperKind kind) {
+  constexpr std::array kNames{"none", "zv", "zvd", "mzv", "ei"};
+  return kNames.at(static_cast<std::size_t>(kind));
+}
+
 // A later impulse has to cancel ringing that has died down, so it is smaller by as much.
 std::vector<Impulse> impulses_of(const Shaper& shaper) {
   std::vector<Impulse> impulses = undamped_impulses(shaper.kind);

@@ -8,6 +8,13 @@
 
 namespace quadrant {
 
+inline constexpr double kLowestShaperFrequency = 2;  // Hz
+inline constexpr double kHighestShaperFrequency = 200;
+inline constexpr double kMostShaperDamping = 0.5;
+
+// As the machine file has it, such as "zvd".
+const char* name_of(ShaperKind kind);
+
 struct Impulse {
   double time = 0;  // the delay of its copy
   double share = 0;
