@@ -45,8 +45,8 @@ void describe_run(const RunResult& run, const Machine& machine, AxisMask axes, b
 struct JobRunner::Work {
   std::string name;
   AxisMask axes = 0;
-  std::int64_t rows = 0;  // 0 for moves that the firmware makes
-  double duration = 0;    // 0 if it is not known
+  bool endless = false;
+  PlanSize plan;  // zero for moves that the firmware makes
   std::function<RunResult(Console&, const RunOptions&)> run;
 };
 
@@ -59,21 +59,33 @@ void JobRunner::declare(Options& options) {
 }
 
 RunResult JobRunner::run(Transport& transport, const Machine& machine, const Job& job,
-                         const JobSummary& checked, RunOptions options, Result& result) const {
+                         const Preflight& known, RunOptions options, Result& result) const {
   for (const std::string& output : {log, report}) {
     if (same_file(output, job.name)) throw InputError(output + ": that is the job's own file");
   }
-  result.set("rows", checked.rows);
-  result.set("planned_duration_s", checked.duration);
-  Work work{job.name, job.axes, checked.rows, job.open_sample ? 0 : checked.duration};
+  Work work{job.name, job.axes, job.open_sample != nullptr};
+  options.on_plan = [&](const PlanSize& plan) { work.plan = plan; };
   work.run = [&](Console& console, RunOptions all) {
     Mover mover(console.controller);
     mover.on_poll = [&] { all.on_progress(std::nullopt); };
     if (home_first != 0) home(mover, home_first);
     if (lead_in) all.lead_in = [&] { lead_in(mover); };
-    return run_job(console.controller, job, checked, all);
+    return run_job(console.controller, job, known, all);
   };
-  return run(transport, machine, work, std::move(options), result);
+  const auto describe_plan = [&] {
+    result.set("rows", work.plan.rows);
+    result.set("planned_duration_s", work.plan.duration);
+  };
+  work.plan = known.checked ? PlanSize{known.checked->rows, known.checked->duration}
+                            : PlanSize{0, known.least_duration};
+  try {
+    const RunResult ran = run(transport, machine, work, std::move(options), result);
+    describe_plan();
+    return ran;
+  } catch (const std::runtime_error&) {
+    describe_plan();
+    throw;
+  }
 }
 
 RunResult JobRunner::run(Transport& transport, const Machine& machine,
@@ -133,8 +145,9 @@ RunResult JobRunner::run_with_operator(Transport& transport, const Machine& mach
     if (progress) line = progress->line;
     if (!console.due()) return;
     if (!progress) return console.show({}, "approaching the start");
+    const bool ends = !work.endless && work.plan.duration > 0;
     console.show(
-        work.duration > 0 ? std::optional(progress->path_time / work.duration) : std::nullopt,
+        ends ? std::optional(progress->path_time / work.plan.duration) : std::nullopt,
         fmt::format("{:.1f} s{}", progress->path_time,
                     line > 0 ? fmt::format(", line {}", line) : ""));
   };
@@ -156,7 +169,7 @@ RunResult JobRunner::run_with_operator(Transport& transport, const Machine& mach
   console.bar.clear();
   target.describe(controller, result);
   result.say(fmt::format("  {} {} in {:.3f} s", run.completed ? "ran" : "stopped part way through",
-                         work.rows > 0 ? fmt::format("{} rows", work.rows) : "the move",
+                         work.plan.rows > 0 ? fmt::format("{} rows", work.plan.rows) : "the move",
                          run.duration));
   describe_run(run, machine, work.axes, transport.simulated(), result);
   if (run.starved_time > 0) {

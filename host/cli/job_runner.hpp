@@ -25,7 +25,7 @@ struct JobRunner {
   // These add the log, the progress bar, keys, prompts and Ctrl-C, run, and give the figures that
   // every job has. They throw Interrupted once the machine has stopped.
   RunResult run(Transport& transport, const Machine& machine, const Job& job,
-                const JobSummary& checked, RunOptions options, Result& result) const;
+                const Preflight& known, RunOptions options, Result& result) const;
   RunResult run(Transport& transport, const Machine& machine, const std::vector<Goal>& goals,
                 Result& result) const;
   AxisMask home_first = 0;

@@ -33,6 +33,7 @@ class PacedTransport final : public Transport {
   bool simulated() const override { return true; }
   Instrument* instrument() override { return simulator_->instrument(); }
   double exchange_host_time(double owed) override { return simulator_->exchange_host_time(owed); }
+  bool charges_host_time() const override { return simulator_->charges_host_time(); }
 
  private:
   std::unique_ptr<Transport> simulator_;

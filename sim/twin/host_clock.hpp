@@ -23,6 +23,8 @@ class HostClock {
     HostClock& clock_;
   };
 
+  bool charges() const { return slowdown_ > 0; }
+
   // As Transport::exchange_host_time().
   double exchange(double owed) { return std::exchange(owed_, owed) + lap(); }
 

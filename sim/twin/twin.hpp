@@ -33,6 +33,7 @@ class Twin final : public Simulator {
   double now() override;
   Instrument* instrument() override;
   double exchange_host_time(double owed) override { return host_clock_.exchange(owed); }
+  bool charges_host_time() const override { return host_clock_.charges(); }
 
   void watch_ticks(TickWatcher watcher) override;
   void power_cycle() override;

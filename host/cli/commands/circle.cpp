@@ -43,7 +43,7 @@ class CircleTest final : public Command {
     circle_.centre_x = option_quantity("--centre-x", centre_x_, length);
     circle_.centre_y = option_quantity("--centre-y", centre_y_, length);
     const Job job = circle_job(circle_, machine);
-    const JobSummary checked = check_job(job, machine);
+    const Preflight checked = preflight(job, machine);
 
     RadialError motor;
     RadialError slide;

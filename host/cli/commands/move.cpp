@@ -43,7 +43,7 @@ class MoveCommand final : public Command {
     }
     const std::unique_ptr<Transport> transport = runner_.target.open(file);
     const Job job = job_of(targets, machine, present_position(*transport, machine));
-    runner_.run(*transport, machine, job, check_job(job, machine), {}, result);
+    runner_.run(*transport, machine, job, preflight(job, machine), {}, result);
   }
 
  private:

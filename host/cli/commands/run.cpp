@@ -34,7 +34,7 @@ class Run final : public Command {
     const Axes start = restart_.start(present, file.machine);
     const LoadedJob loaded = job_.load(file.machine, result, start);
     const Job job = restart_.apply(loaded, job_, start, file.machine, runner_, result);
-    runner_.run(*transport, file.machine, job, check_job(job, file.machine),
+    runner_.run(*transport, file.machine, job, preflight(job, file.machine),
                 {.slack = slack_.length(file.machine)}, result);
   }
 

@@ -69,6 +69,14 @@ void refuse_idle_options(const InputFile& file, const Format& format, const Load
   if (options.spline != SplineChoice::kDefault && !csv && format.name != "pmac") refuse("--spline");
 }
 
+// Retiming keeps only the path of a program's first plan, so no work is spent on that plan's time.
+// Having no optimiser to wait for, it is also the same on every reading, which a restart needs.
+Machine untimed(Machine machine) {
+  machine.path.effort = 0;
+  for (Axis& axis : machine.axes) axis.shaper = {};
+  return machine;
+}
+
 void retime_when_opened(std::function<std::unique_ptr<RowSource>()>& open, const Machine& machine) {
   if (open) open = [rows = open, machine] { return retime(rows(), machine); };
 }
@@ -84,14 +92,15 @@ LoadedJob load_job(const InputFile& file, const Machine& machine, const LoadOpti
   if (options.laps && *options.laps < 1) throw InputError("--laps must be at least 1");
   const Format& format = options.format.empty() ? guess_format(file) : format_named(options.format);
   refuse_idle_options(file, format, options);
-  LoadedJob job = format.load(file, machine, options);
+  const bool is_program = format.load == load_gcode || format.load == load_trio;
+  LoadedJob job = format.load(file, options.retime && is_program ? untimed(machine) : machine, options);
   job.name = file.name();
   job.format = format.name;
   if (options.laps && format.load != load_trio) {
     job.notes.emplace_back("only a Trio program can loop, so the job runs once whatever the laps");
   }
   if (options.retime && !job.retimed) {
-    if (format.load == load_gcode || format.load == load_trio || format.load == load_pmac) {
+    if (is_program || format.load == load_pmac) {
       job.notes.emplace_back("--retime leaves out the program's feeds and dwells");
     }
     retime_when_opened(job.open, machine);

@@ -26,6 +26,8 @@ class MotorRows final : public RowSource {
     return true;
   }
 
+  void hurry_when(const std::function<bool()>& late) override { rows_.hurry_when(late); }
+
  private:
   RowSource& rows_;
   Kinematics kinematics_;

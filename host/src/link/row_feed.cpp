@@ -1,14 +1,33 @@
 #include "host/src/link/row_feed.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "host/src/link/worker_thread.hpp"
 
 namespace quadrant {
+namespace {
+
+// With fewer seconds in hand, a slow PC at a doubled feed has only just the time to plan more.
+constexpr double kFewSeconds = 1.5;
+
+// In virtual time the machine stands while rows are made, so those beyond the first seconds are
+// made a few at a time.
+constexpr int kRowsInATurn = 64;
+
+}  // namespace
+
+double host_now(Transport& transport) {
+  if (!transport.charges_host_time()) return transport.now();
+  const double owed = transport.exchange_host_time(0);
+  transport.exchange_host_time(owed);
+  return transport.now() + owed;
+}
 
 RowFeed::RowFeed(RowSource& source, const RowEncoder::Config& config, double read_ahead,
                  Transport* simulator)
     : source_(source), config_(config), read_ahead_(read_ahead), simulator_(simulator) {
+  if (may_hurry()) source_.hurry_when([this] { return late(); });
   if (simulator == nullptr)
     thread_ = start_worker("quadrant rows", [this] { read_until_closed(); });
 }
@@ -20,11 +39,22 @@ RowFeed::~RowFeed() {
   }
   room_.notify_all();
   if (thread_.joinable()) thread_.join();
+  if (may_hurry()) source_.hurry_when([] { return false; });  // it may outlive the feed
+}
+
+double RowFeed::seconds_in_hand() const {
+  return rows_.empty() ? 0 : rows_.back().path_time - rows_.front().path_time;
+}
+
+bool RowFeed::late() const {
+  // In virtual time the machine has yet to use up what it would have while this row was made.
+  const double used = simulator_ != nullptr ? host_now(*simulator_) - simulator_->now() : 0;
+  const std::lock_guard lock(mutex_);
+  return closing_ || seconds_in_hand() - used <= std::min(kFewSeconds, read_ahead_ / 2);
 }
 
 bool RowFeed::has_room() const {
-  return rows_.empty() || (rows_.size() < kMostRowsInHand &&
-                           rows_.back().path_time - rows_.front().path_time < read_ahead_);
+  return rows_.empty() || (rows_.size() < kMostRowsInHand && seconds_in_hand() < read_ahead_);
 }
 
 void RowFeed::make_row() {
@@ -65,9 +95,9 @@ void RowFeed::catch_up() {
   if (simulator_ == nullptr || std::exchange(reading_, true)) return;
   const double link_time = simulator_->exchange_host_time(0);
   if (resting_) made_at_ = simulator_->now();
-  while (made_at_ <= simulator_->now()) {
+  for (int made = 0; made_at_ <= simulator_->now(); ++made) {
     if (std::exchange(in_the_making_, false)) hand_over();
-    resting_ = finished_ || !has_room();
+    resting_ = finished_ || !has_room() || (made >= kRowsInATurn && seconds_in_hand() >= kFirstSeconds);
     if (resting_) break;
     make_row();
     in_the_making_ = true;
@@ -97,7 +127,7 @@ bool RowFeed::ended() const {
 
 bool RowFeed::full() const {
   const std::lock_guard lock(mutex_);
-  return finished_ || !has_room();
+  return finished_ || !has_room() || seconds_in_hand() >= kFirstSeconds;
 }
 
 }  // namespace quadrant

@@ -16,8 +16,15 @@ namespace quadrant {
 // The most rows that are kept in hand, in some 4 MB.
 inline constexpr std::size_t kMostRowsInHand = 32'768;
 
+// The seconds of path that are enough to start on. The rest are read while the machine moves.
+inline constexpr double kFirstSeconds = 3;
+
+// The time on the PC. It is ahead of a simulator's by the work that has yet to be charged for.
+double host_now(Transport& transport);
+
 // Against a real clock the source is read by a thread. In virtual time catch_up() reads it, and a
-// row is kept from the link until the PC that the simulator stands for would have made it.
+// row is kept from the link until the PC that the simulator stands for would have made it. Unless
+// the PC's time is free, the source is hurried whenever the rows in hand are getting few.
 class RowFeed final : private RowSource {
  public:
   // What a stream starts with.
@@ -46,7 +53,7 @@ class RowFeed final : private RowSource {
   // Whether every row has been popped.
   bool ended() const;
 
-  // Whether it holds all that it may, or all that there is.
+  // Whether it holds enough to start on, all that it may, or all that there is.
   bool full() const;
 
   // Valid once there has been a front(), or it has ended.
@@ -58,6 +65,9 @@ class RowFeed final : private RowSource {
   void make_row();
   void hand_over();
   bool has_room() const;
+  double seconds_in_hand() const;
+  bool late() const;
+  bool may_hurry() const { return simulator_ == nullptr || simulator_->charges_host_time(); }
 
   RowSource& source_;
   const RowEncoder::Config config_;

@@ -13,6 +13,7 @@ class SoftLimits final : public RowSource {
       : rows_(rows), machine_(machine), axes_(axes) {}
 
   bool next(Row& row) override;
+  void hurry_when(const std::function<bool()>& late) override { rows_.hurry_when(late); }
 
  private:
   RowSource& rows_;

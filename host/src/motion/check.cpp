@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
+#include "host/src/motion/checked_rows.hpp"
 #include "host/src/motion/stray_point.hpp"
 #include "quadrant/error.hpp"
 #include "quadrant/input/quantity.hpp"
@@ -17,7 +19,6 @@ namespace quadrant {
 namespace {
 
 constexpr double kMaxCounts = 0x1p46;
-constexpr double kMaxRowDuration = 1e6;
 constexpr std::int64_t kMaxRows = 10'000'000'000;
 
 // A row planned right at a limit may come out this much over it.
@@ -33,20 +34,48 @@ constexpr double kTravelSlackCounts = 0.01;
 constexpr double kBeltRoundings = 4;
 
 // Travel is the carriage's, and every other limit is a motor's. They differ only on CoreXY.
-class Checker {
+class Checker final : public CheckedRows {
  public:
-  Checker(const Job& job, const Machine& machine)
-      : job_(job),
+  Checker(std::unique_ptr<RowSource> rows, const Job& job, const Machine& machine)
+      : rows_(std::move(rows)),
+        job_(job),
         machine_(machine),
         slides_(job.axes & machine.used_axes()),
         motors_(coupled_axes(machine.kinematics, slides_)) {
-    for (int i = 0; i < kAxes; ++i) limits_[i] = table_limits(machine, i);
+    for (int i = 0; i < kAxes; ++i) {
+      limits_[i] = table_limits(machine, i);
+      if (!has_axis(slides_, i)) continue;
+      const Axis& axis = machine.axes[i];
+      const double slack = kTravelSlackCounts / axis.scale;
+      lowest_[i] = std::max(axis.min - slack, -range_of(i));
+      highest_[i] = std::min(axis.max + slack, range_of(i));
+    }
   }
+
+  bool next(Row& row) override {
+    if (rows_->next(row)) {
+      add(row);
+      return true;
+    }
+    if (summary_.rows > 0) return false;
+    throw InputError(job_.name, 1, "there are no rows to run; is this the right file?");
+  }
+
+  void hurry_when(const std::function<bool()>& late) override { rows_->hurry_when(late); }
+  const JobSummary& summary() const override { return summary_; }
+
+ private:
+  struct MotorState {
+    Axes position{};
+    Axes velocity{};
+  };
 
   void add(const Row& row) {
     line_ = row.line;
     const bool first = summary_.rows++ == 0;
-    if (summary_.rows > kMaxRows) fail("the job has more than ten billion rows; split it");
+    if (summary_.rows > kMaxRows && !job_.open_sample) {
+ fail("the job has more than ten billion rows; split it");
+}
     if (first) {
       summary_.first = row;
     } else {
@@ -70,14 +99,6 @@ class Checker {
     summary_.last = row;
   }
 
-  const JobSummary& summary() const { return summary_; }
-
- private:
-  struct MotorState {
-    Axes position{};
-    Axes velocity{};
-  };
-
   // An axis that the job does not name stands still. Where it does so changes no motor's rates.
   MotorState motors_at(const Row& row) const {
     MotorState carriage;
@@ -93,10 +114,7 @@ class Checker {
   bool on_belts(int i) const { return is_coupled(machine_.kinematics, i); }
   char letter(int i) const { return axis_letter(machine_, i); }
 
-  // A CoreXY machine's two motors add x and y, so each of those has half of a motor's range.
-  double range_of(int i) const {
-    return kMaxCounts / machine_.axes[i].scale / (on_belts(i) ? 2 : 1);
-  }
+  double range_of(int i) const { return controller_range(machine_, i); }
 
   [[noreturn]] void fail(const std::string& what) const {
     throw InputError(job_.name, std::max<std::int64_t>(line_, 1), what);
@@ -203,6 +221,7 @@ class Checker {
   }
 
   void check_travel(double position, int i, const char* when = "") const {
+    if (position >= lowest_[i] && position <= highest_[i]) return;
     if (const std::optional<std::string> fault = range_fault(position, i, when)) fail(i, *fault);
   }
 
@@ -255,11 +274,14 @@ class Checker {
     fail(i, message);
   }
 
+  std::unique_ptr<RowSource> rows_;
   const Job& job_;
   const Machine& machine_;
   AxisMask slides_;
   AxisMask motors_;
   std::array<Limits, kAxes> limits_;
+  Axes lowest_{};  // that the travel and the range allow
+  Axes highest_{};
   Axes start_{};  // of the motors
   MotorState before_;
   JobSummary summary_;
@@ -269,18 +291,23 @@ class Checker {
 
 }  // namespace
 
+// A CoreXY machine's two motors add x and y, so each of those has half of a motor's range.
+double controller_range(const Machine& machine, int axis) {
+  return kMaxCounts / machine.axes[axis].scale / (is_coupled(machine.kinematics, axis) ? 2 : 1);
+}
+
+std::unique_ptr<CheckedRows> check_rows(std::unique_ptr<RowSource> rows, const Job& job,
+                                        const Machine& machine) {
+  return std::make_unique<Checker>(std::move(rows), job, machine);
+}
+
 JobSummary check_job(const Job& job, const Machine& machine,
                      const std::function<void(const Row&)>& each_row) {
-  const std::unique_ptr<RowSource> rows = job.open_sample ? job.open_sample() : job.open();
-  Checker checker(job, machine);
-  for (Row row; rows->next(row);) {
-    checker.add(row);
+  Checker rows(job.open_sample ? job.open_sample() : job.open(), job, machine);
+  for (Row row; rows.next(row);) {
     if (each_row) each_row(row);
   }
-  if (checker.summary().rows == 0) {
-    throw InputError(job.name, 1, "there are no rows to run; is this the right file?");
-  }
-  return checker.summary();
+  return rows.summary();
 }
 
 }  // namespace quadrant

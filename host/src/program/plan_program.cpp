@@ -4,9 +4,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <numbers>
 
+#include "host/src/path/arc_bounds.hpp"
 #include "quadrant/error.hpp"
 #include "quadrant/input/quantity.hpp"
 #include "quadrant/machine/letters.hpp"
@@ -15,7 +14,6 @@
 namespace quadrant {
 namespace {
 
-constexpr double kPi = std::numbers::pi;
 constexpr double kMargin = 1;  // machine units; blending may keep a nearer miss inside the travel
 
 class MovesNearTravel : public MoveSource {
@@ -32,23 +30,16 @@ class MovesNearTravel : public MoveSource {
     if (!moves_->next(move)) return false;
     if (move.kind != Move::Kind::kLine && move.kind != Move::Kind::kArc) return true;
     for (int i = 0; i < kAxes; ++i) check(i, move.end[i], move.line);
-    if (move.kind == Move::Kind::kArc) check_bulges(move.arc, move.line);
+    if (move.kind == Move::Kind::kArc) check_bulges(move);
     position_ = move.end;
     return true;
   }
 
  private:
-  void check_bulges(const Arc& arc, std::int64_t line) const {
-    const double first = position_[arc.first] - arc.centre_first;
-    const double second = position_[arc.second] - arc.centre_second;
-    const double radius = std::sqrt(first * first + second * second);
-    const double from = std::atan2(second, first);
-    for (int quarter = 0; quarter < 4; ++quarter) {
-      const double ahead = (arc.sweep > 0 ? 1 : -1) * (quarter * kPi / 2 - from);
-      if (std::fmod(ahead + 4 * kPi, 2 * kPi) >= std::abs(arc.sweep)) continue;
-      const double reach = quarter < 2 ? radius : -radius;
-      if (quarter % 2 == 0) check(arc.first, arc.centre_first + reach, line);
-      if (quarter % 2 == 1) check(arc.second, arc.centre_second + reach, line);
+  void check_bulges(const Move& move) const {
+    const path::ArcBounds box = path::arc_bounds(move, position_);
+    for (const Axes& side : {box.high, box.low}) {
+      for (const int axis : {move.arc.first, move.arc.second}) check(axis, side[axis], move.line);
     }
   }
 

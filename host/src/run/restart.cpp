@@ -163,6 +163,8 @@ class Tail final : public RowSource {
     return true;
   }
 
+  void hurry_when(const std::function<bool()>& late) override { rows_->hurry_when(late); }
+
  private:
   static void drop_lines(Row& row, std::size_t count) {
     const double gone = row.lines[count].share;

@@ -1,46 +1,50 @@
-// Plans a job's first rows before anything moves.
+// A job's rows on their way to the stream. They are checked, and the first are made before anything
+// moves, so that no tool waits in the work for them.
 #pragma once
 
+#include <atomic>
 #include <deque>
 #include <memory>
 
-#include "host/src/link/row_feed.hpp"
+#include "host/src/motion/checked_rows.hpp"
+#include "quadrant/run/run_job.hpp"
 
 namespace quadrant {
 
-// The optimiser works hardest on the start of a job, and a slow PC may then fall behind the
-// machine. These rows carry the machine over that, and no tool waits in the work while they are
-// made.
 class RowsInHand final : public RowSource {
  public:
-  RowsInHand(std::unique_ptr<RowSource> rows, double seconds)
-      : rows_(std::move(rows)), wanted_(seconds) {}
+  // Opens the job, and keeps the references.
+  RowsInHand(const Job& job, const Preflight& known, Controller& controller, double read_ahead);
 
   // Reads a few more. Returns false when there are enough, or no more.
-  bool gather() {
-    constexpr int kFew = 16;
-    for (int i = 0; i < kFew && !ended_; ++i) {
-      ended_ = !rows_->next(row_);
-      if (ended_) break;
-      wanted_ -= row_.duration;
-      in_hand_.push_back(row_);
-    }
-    return !ended_ && wanted_ > 0 && in_hand_.size() < kMostRowsInHand;
-  }
+  bool gather();
 
-  bool next(Row& row) override {
-    if (in_hand_.empty()) return !ended_ && rows_->next(row);
-    row = std::move(in_hand_.front());
-    in_hand_.pop_front();
-    return true;
-  }
+  // What the rows in hand tell, and for the rest what was known. These are for before the stream.
+  JobSummary opening() const;
+  std::optional<std::array<Limits, kAxes>> peaks() const;
+
+  // Any thread may ask.
+  PlanSize size() const;
+
+  bool next(Row& row) override;
+  void hurry_when(const std::function<bool()>& late) override { running_out_ = late; }
 
  private:
-  std::unique_ptr<RowSource> rows_;
-  double wanted_;  // seconds of path
-  Row row_;
+  bool read(Row& row);
+
+  const Preflight& known_;
+  const bool endless_;
+  std::unique_ptr<CheckedRows> rows_;
+  bool repeats_ = true;  // the rows are sure to be those that check_job() saw
+  double wanted_;        // seconds of path
+  std::function<bool()> running_out_;
   std::deque<Row> in_hand_;
-  bool ended_ = false;
+
+  Axes position_{};
+  double length_ = 0;  // of the rows so far
+  std::atomic<std::int64_t> count_ = 0;
+  std::atomic<double> expected_ = 0;  // duration
+  std::atomic<bool> ended_ = false;
 };
 
 }  // namespace quadrant

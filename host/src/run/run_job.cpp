@@ -13,10 +13,10 @@ namespace quadrant {
 namespace {
 
 // Returns false if it was stopped.
-bool approach(Controller& controller, const Job& job, const JobSummary& checked,
+bool approach(Controller& controller, const Job& job, const JobSummary& opening,
               const RunOptions& options, std::uint64_t stops_seen) {
   const Sample now = controller.sample();
-  const auto rows = plan_approach(controller.machine(), now.command, job.axes, checked,
+  const auto rows = plan_approach(controller.machine(), now.command, job.axes, opening,
                                   options.slack, now.outputs);
   if (!rows) return true;
   StreamOptions stream{.axes = job.axes, .stops_seen = stops_seen};
@@ -41,7 +41,7 @@ bool gather(RowsInHand& rows, Controller& controller, const RunOptions& options,
 
 }  // namespace
 
-RunResult run_job(Controller& controller, const Job& job, const JobSummary& checked,
+RunResult run_job(Controller& controller, const Job& job, const Preflight& known,
                   const RunOptions& options) {
   const std::uint64_t stops_seen = controller.stops();
   const Machine& machine = controller.machine();
@@ -57,14 +57,11 @@ RunResult run_job(Controller& controller, const Job& job, const JobSummary& chec
                        .on_pause = options.on_pause,
                        .read_ahead = options.read_ahead,
                        .stops_seen = stops_seen};
-  // The sample of an endless program does not bound its later laps.
-  if (!job.open_sample) {
-    stream.peaks.emplace();
-    for (int i = 0; i < kAxes; ++i) (*stream.peaks)[i] = checked.axes[i].peaks;
-  }
-  if (options.on_progress) {
-    stream.on_progress = [&](const StreamProgress& progress) { options.on_progress(progress); };
-  }
+  RowsInHand rows(job, known, controller, options.read_ahead);
+  stream.on_progress = [&](const StreamProgress& progress) {
+    if (options.on_plan) options.on_plan(rows.size());
+    if (options.on_progress) options.on_progress(progress);
+  };
   stream.on_sample = [&](const StreamSample& taken) {
     JobSample sample{taken, slides.measured()};
     if (!slides.read(sample, result)) return;
@@ -72,13 +69,14 @@ RunResult run_job(Controller& controller, const Job& job, const JobSummary& chec
     if (options.on_sample) options.on_sample(sample);
   };
 
-  RowsInHand rows(job.open(), options.read_ahead);
   const bool ready = gather(rows, controller, options, stops_seen);
+  stream.peaks = rows.peaks();
+  if (options.on_plan) options.on_plan(rows.size());
   if (ready) {
     controller.arm();
     if (options.lead_in) options.lead_in();
   }
-  if (ready && approach(controller, job, checked, options, stops_seen)) {
+  if (ready && approach(controller, job, rows.opening(), options, stops_seen)) {
     if (log) log->start();
     static_cast<StreamResult&>(result) = controller.stream(rows, stream);
     if (log) log->finish();
@@ -88,11 +86,16 @@ RunResult run_job(Controller& controller, const Job& job, const JobSummary& chec
   return result;
 }
 
+RunResult run_job(Controller& controller, const Job& job, const JobSummary& checked,
+                  const RunOptions& options) {
+  return run_job(controller, job, Preflight{.checked = checked}, options);
+}
+
 RunResult run_job(Transport& transport, const Machine& machine, const Job& job,
                   const RunOptions& options) {
-  const JobSummary checked = check_job(job, machine);
+  const Preflight known = preflight(job, machine);
   Controller controller(transport, machine);
-  return run_job(controller, job, checked, options);
+  return run_job(controller, job, known, options);
 }
 
 }  // namespace quadrant

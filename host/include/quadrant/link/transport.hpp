@@ -53,6 +53,7 @@ class Transport {
   // with nobody at the port. This returns that debt, in seconds, and puts `owed` in its place, so
   // that the host can take out the work which it does on other threads when the clock is real.
   virtual double exchange_host_time(double /*owed*/) { return 0; }
+  virtual bool charges_host_time() const { return false; }
 
   // The fastest speed that is worth trying, if the port knows of a limit. The link lowers it when a
   // speed fails. Neither may be slow: a port that keeps the limit for later does so as it closes.

@@ -7,6 +7,7 @@
 
 #include "quadrant/link/controller.hpp"
 #include "quadrant/motion/check.hpp"
+#include "quadrant/run/preflight.hpp"
 
 namespace quadrant {
 
@@ -15,6 +16,13 @@ struct JobSample : StreamSample {
   AxisMask measured = 0;  // the axes that have an instrument or a slide encoder
   Axes actual{};          // their slides, set to the command at the start of the job
   Axes second_actual{};   // with an instrument, the other side of each gantry, from the same zero
+};
+
+// A program is planned as it runs. Until that is over, these are the rows so far and an estimate of
+// the whole duration.
+struct PlanSize {
+  std::int64_t rows = 0;
+  double duration = 0;
 };
 
 struct RunOptions {
@@ -38,9 +46,11 @@ struct RunOptions {
   // Called once the first rows are in hand, before the approach. It may move the machine.
   std::function<void()> lead_in;
 
-  // The seconds of path that are planned before anything moves, and kept in hand after that, as
-  // far as memory allows.
+  // The most seconds of path that are kept in hand, as far as memory allows.
   double read_ahead = kUnlimited;
+
+  // Called once the first rows are in hand, and before each on_progress of the job itself.
+  std::function<void(const PlanSize&)> on_plan;
 };
 
 struct RunResult : StreamResult {
@@ -52,12 +62,17 @@ struct RunResult : StreamResult {
 };
 
 // Plans the job's first part, arms the controller, approaches the first row and runs the job.
-// `checked` is what check_job() said of this job and machine.
+// `known` is what preflight() said of this job and machine. Each row gets check_job()'s checks
+// before it is sent; if one fails, the machine stops on the path and InputError is thrown.
 // Throws MachineError on a fault, and leaves the log so far readable.
+RunResult run_job(Controller& controller, const Job& job, const Preflight& known,
+                  const RunOptions& options = {});
+
+// The same for a caller that has been through check_job(), which plans a program once more.
 RunResult run_job(Controller& controller, const Job& job, const JobSummary& checked,
                   const RunOptions& options = {});
 
-// Checks the job, then connects and runs it.
+// Makes the preflight check, then connects and runs the job.
 RunResult run_job(Transport& transport, const Machine& machine, const Job& job,
                   const RunOptions& options = {});
 
