@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "quadrant/error.hpp"
 
@@ -47,6 +48,17 @@ bool is_utf8(std::string_view text) {
 // Line ends, the zero byte, Ctrl-Z and everything outside ASCII, in one comparison.
 bool is_special(char byte) { return static_cast<signed char>(byte) < ' '; }
 
+// How many bytes at the front are not special, counted in whole words.
+std::size_t ordinary_words(const char* bytes, std::size_t count) {
+  constexpr std::uint64_t kEachByte = 0x0101'0101'0101'0101;
+  std::size_t done = 0;
+  for (std::uint64_t word = 0; done + sizeof word <= count; done += sizeof word) {
+    std::memcpy(&word, bytes + done, sizeof word);
+    if (((word | (word - ' ' * kEachByte)) & 0x80 * kEachByte) != 0) break;
+  }
+  return done;
+}
+
 }  // namespace
 
 bool LineReader::next(std::string_view& text) {
@@ -60,6 +72,7 @@ bool LineReader::next(std::string_view& text) {
   do {
     const char* const start = buffer_.data() + position_;
     const std::size_t available = buffer_.size() - position_;
+    length += ordinary_words(start + length, available - length);
     for (; length < available; ++length) {
       const char byte = start[length];
       if (!is_special(byte) || byte == '\t') continue;

@@ -13,7 +13,11 @@ namespace quadrant {
 class MoveQueue {
  public:
   // The reference lasts until the next call.
-  Move& add() { return moves_.emplace_back(); }
+  Move& add() {
+    // Copying a blank move is several times quicker than making one.
+    static const Move blank;
+    return moves_.emplace_back(blank);
+  }
 
   std::size_t size() const { return moves_.size() - taken_; }
 

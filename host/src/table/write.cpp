@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstdio>
+#include <vector>
 
 #include "host/src/input/scratch_file.hpp"
 #include "quadrant/error.hpp"
@@ -33,29 +34,45 @@ class Spool {
   ~Spool() { std::fclose(file_); }
 
   void write(const WrittenRow& record) {
-    if (std::fwrite(&record, sizeof record, 1, file_) != 1) fail();
+    batch_.push_back(record);
+    if (batch_.size() == kBatch) flush();
   }
   void rewind() {
+    flush();
     if (std::fseek(file_, 0, SEEK_SET) != 0) fail();
   }
-  WrittenRow read() {
-    WrittenRow record;
-    if (std::fread(&record, sizeof record, 1, file_) != 1) fail();
-    return record;
+  const WrittenRow& read() {
+    if (taken_ == batch_.size()) {
+      batch_.resize(kBatch);
+      batch_.resize(std::fread(batch_.data(), sizeof(WrittenRow), kBatch, file_));
+      if (batch_.empty()) fail();
+      taken_ = 0;
+    }
+    return batch_[taken_++];
   }
 
  private:
+  static constexpr std::size_t kBatch = 1024;  // rows
+
+  void flush() {
+    if (batch_.empty()) return;
+    if (std::fwrite(batch_.data(), sizeof(WrittenRow), batch_.size(), file_) != batch_.size()) fail();
+    batch_.clear();
+  }
   [[noreturn]] static void fail() {
     throw MachineError("disk_full", "no room for a temporary file; set TMPDIR to a larger disk");
   }
   std::FILE* file_;
+  std::vector<WrittenRow> batch_;
+  std::size_t taken_ = 0;
 };
 
 void append_number(std::string& line, double value) {
-  std::array<char, 32> digits;
-  // Adding zero turns -0 into 0.
-  line.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value + 0.0).ptr);
-  line += ',';
+  std::array<char, 32> digits{'0'};
+  // Zeros are common, and -0 is written as one.
+  char* end = value == 0 ? &digits[1] : std::to_chars(digits.begin(), digits.end() - 1, value).ptr;
+  *end++ = ',';
+  line.append(digits.data(), end - digits.data());
 }
 
 }  // namespace
@@ -89,7 +106,7 @@ JobSummary write_table(const Job& job, const Machine& machine, OutputFile& file)
   long double sum = 0;
   double time = 0;
   for (std::int64_t row = 0; row < summary.rows; ++row) {
-    const WrittenRow record = spool.read();
+    const WrittenRow& record = spool.read();
     if (row > 0) {
       sum += record.duration;
       time = std::max(static_cast<double>(sum), std::nextafter(time, kUnlimited));

@@ -46,6 +46,38 @@ bool skip_keyword(std::string_view& text, std::string_view keyword) {
   return true;
 }
 
+// Reads a number as CAM programs write it, and otherwise leaves `text` alone. With so few digits
+// both they and the power of ten are exact, so the quotient is what from_chars() would give.
+bool read_plain_number(std::string_view& text, double& number) {
+  static constexpr std::array kPowers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+  const char* at = text.data();
+  const char* const end = at + text.size();
+  const bool negative = at != end && *at == '-';
+  at += negative ? 1 : 0;
+  std::uint64_t digits = 0;
+  const auto read_digits = [&] {
+    const char* const first = at;
+    for (; at != end && is_digit(*at); ++at) digits = 10 * digits + (*at - '0');
+    return at - first;
+  };
+  const std::ptrdiff_t whole = read_digits();
+  std::ptrdiff_t decimals = 0;
+  if (at != end && *at == '.') {
+    ++at;
+    decimals = read_digits();
+  }
+  if (whole + decimals == 0 || whole + decimals >= std::ssize(kPowers)) return false;
+  // More digits may follow a blank, so the number is only known to end at the next word.
+  if (at != end && *at == ' ') ++at;
+  if (at != end && !is_letter(*at)) return false;
+  const double size = static_cast<double>(static_cast<std::int64_t>(digits)) / kPowers[decimals];
+  if (size > kLargestProgramNumber) return false;
+  number = negative ? -size : size;
+  text = {at, end};
+  return true;
+}
+
 }  // namespace
 
 Block::Block(std::string_view text, const LineReader& lines) : lines_(lines) {
@@ -78,10 +110,11 @@ Block::Block(std::string_view text, const LineReader& lines) : lines_(lines) {
     lines_.fail("'%' shares its line with code; put it on a line of its own");
 }
 
-void Block::read_word(std::string_view& text) {
+inline void Block::read_word(std::string_view& text) {
   const char letter = upper_case(text[0]);
   text.remove_prefix(1);
-  const double number = read_number(text, letter);
+  double number = 0;
+  if (!read_plain_number(text, number)) number = read_number(text, letter);
   if (letter == 'N') return;
   if (letter == 'O') {
     skip_blanks(text);
@@ -152,6 +185,12 @@ void Block::read_checksum(std::string_view line, std::string_view& text) const {
 }
 
 void Block::add_code(char letter, double number) {
+  // Nearly every code of a long program is one of these.
+  if (letter == 'G' && groups_ == 0 && (number == 1 || number == 0 || number == 2 || number == 3)) {
+    groups_ = bit(Group::kMotion);
+    codes_[static_cast<int>(Group::kMotion)] = g(static_cast<int>(number));
+    return;
+  }
   const double tenths = std::round(10 * number);
   if (number < 0 || tenths >= m(0) - 1 || std::abs(10 * number - tenths) > 1e-6) {
     lines_.fail(why_unknown(fmt::format("{}{:g}", letter, number)));
@@ -161,13 +200,14 @@ void Block::add_code(char letter, double number) {
   if (!group) lines_.fail(why_unsupported(code));
 
   // Safety lines cancel cycles beside another motion code, as in "G0 G40 G80".
-  Code& slot = codes_[static_cast<int>(*group)];
+  const Code slot = this->code(*group);
   if (slot != kNoCode && code == g(80)) return;
   if (slot != kNoCode && slot != code && slot != g(80) && *group < Group::kScalingOff) {
     lines_.fail(fmt::format("{} and {} cannot share a line; put each on its own", code_name(slot),
                             code_name(code)));
   }
-  slot = code;
+  codes_[static_cast<int>(*group)] = code;
+  groups_ |= bit(*group);
 }
 
 void Block::refuse_character(std::string_view text) const {

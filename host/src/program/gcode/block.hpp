@@ -50,7 +50,9 @@ class Block {
   // Refuses bad spelling and codes that are not supported. `text` must outlive the block.
   Block(std::string_view text, const LineReader& lines);
 
-  Code code(Group group) const { return codes_[static_cast<int>(group)]; }
+  Code code(Group group) const {
+    return (groups_ & bit(group)) != 0 ? codes_[static_cast<int>(group)] : kNoCode;
+  }
   bool has(char letter) const { return (unused_ & bit(letter)) != 0; }
 
   std::optional<double> peek(char letter) const {
@@ -65,6 +67,12 @@ class Block {
   }
   void refuse_unused_words() const;
 
+  // Whether it has no code but a motion's, and no word outside `letters`, a sum of bit()s.
+  bool only_moves(std::uint32_t letters) const {
+    return (groups_ & ~bit(Group::kMotion)) == 0 && (unused_ & ~letters) == 0;
+  }
+  static constexpr std::uint32_t bit(char letter) { return 1U << (letter - 'A'); }
+
   bool empty() const { return empty_; }
   bool is_percent() const { return percent_; }
   bool is_optional() const { return optional_; }  // it begins with '/'
@@ -75,7 +83,7 @@ class Block {
   std::string_view message() const { return message_; }
 
  private:
-  static constexpr std::uint32_t bit(char letter) { return 1U << (letter - 'A'); }
+  static constexpr std::uint32_t bit(Group group) { return 1U << static_cast<int>(group); }
 
   void read_word(std::string_view& text);
   double read_number(std::string_view& text, char letter) const;
@@ -85,8 +93,10 @@ class Block {
   [[noreturn]] void refuse_character(std::string_view text) const;
 
   const LineReader& lines_;
-  std::array<Code, static_cast<int>(Group::kHarmless) + 1> codes_{};
-  std::array<double, 26> words_{};
+  // Clearing these would take a tenth of a line's time. The masks say which entries hold a value.
+  std::array<Code, static_cast<int>(Group::kHarmless) + 1> codes_;
+  std::array<double, 26> words_;
+  std::uint32_t groups_ = 0;
   std::uint32_t unused_ = 0;
   bool empty_ = true;
   bool percent_ = false;

@@ -31,10 +31,15 @@ Interpreter::Interpreter(const LineReader& lines, const Machine& machine, ToolPa
   for (int i = 0; i < kAxes; ++i) {
     const char letter = axis_letter(machine, i);
     if (axis_with_letter(machine, letter) == i) letters_[i] = upper_case(letter);
+    if (letters_[i] != 0) move_words_ |= Block::bit(letters_[i]);
   }
 }
 
 bool Interpreter::execute(Block& block) {
+  if (block.only_moves(move_words_) && !inverse_time_) {
+    move(block);
+    return true;
+  }
   refuse_lathe_forms(block);
   refuse_missing_axes(block);
   set_units_and_feed(block);
@@ -273,9 +278,9 @@ bool Interpreter::stop(const Block& block) {
 Interpreter::AxisWords Interpreter::take_axes(Block& block) {
   AxisWords words;
   for (int i = 0; i < kAxes; ++i) {
-    if (letters_[i] != 0) words[i] = block.take(letters_[i]);
-    if (words[i] && !machine_.axes[i].rotary) *words[i] *= scale_;
-    if (words[i] && i == machine_.path.knife.axis) {
+    if (letters_[i] == 0 || !block.has(letters_[i])) continue;
+    words[i] = block.take(letters_[i]).value_or(0) * (machine_.axes[i].rotary ? 1 : scale_);
+    if (i == machine_.path.knife.axis) {
       path_.release_knife();
       advisor_.release_knife();
     }
