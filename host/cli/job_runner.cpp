@@ -146,10 +146,9 @@ RunResult JobRunner::run_with_operator(Transport& transport, const Machine& mach
     if (!console.due()) return;
     if (!progress) return console.show({}, "approaching the start");
     const bool ends = !work.endless && work.plan.duration > 0;
-    console.show(
-        ends ? std::optional(progress->path_time / work.plan.duration) : std::nullopt,
-        fmt::format("{:.1f} s{}", progress->path_time,
-                    line > 0 ? fmt::format(", line {}", line) : ""));
+    console.show(ends ? std::optional(progress->path_time / work.plan.duration) : std::nullopt,
+                 fmt::format("{:.1f} s{}", progress->path_time,
+                             line > 0 ? fmt::format(", line {}", line) : ""));
   };
   options.on_message = [&](const std::string& message, std::int64_t at) {
     console.bar.clear();

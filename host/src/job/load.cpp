@@ -93,7 +93,8 @@ LoadedJob load_job(const InputFile& file, const Machine& machine, const LoadOpti
   const Format& format = options.format.empty() ? guess_format(file) : format_named(options.format);
   refuse_idle_options(file, format, options);
   const bool is_program = format.load == load_gcode || format.load == load_trio;
-  LoadedJob job = format.load(file, options.retime && is_program ? untimed(machine) : machine, options);
+  LoadedJob job =
+      format.load(file, options.retime && is_program ? untimed(machine) : machine, options);
   job.name = file.name();
   job.format = format.name;
   if (options.laps && format.load != load_trio) {

@@ -97,7 +97,8 @@ void RowFeed::catch_up() {
   if (resting_) made_at_ = simulator_->now();
   for (int made = 0; made_at_ <= simulator_->now(); ++made) {
     if (std::exchange(in_the_making_, false)) hand_over();
-    resting_ = finished_ || !has_room() || (made >= kRowsInATurn && seconds_in_hand() >= kFirstSeconds);
+    resting_ =
+        finished_ || !has_room() || (made >= kRowsInATurn && seconds_in_hand() >= kFirstSeconds);
     if (resting_) break;
     make_row();
     in_the_making_ = true;

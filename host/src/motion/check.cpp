@@ -74,8 +74,8 @@ class Checker final : public CheckedRows {
     line_ = row.line;
     const bool first = summary_.rows++ == 0;
     if (summary_.rows > kMaxRows && !job_.open_sample) {
- fail("the job has more than ten billion rows; split it");
-}
+      fail("the job has more than ten billion rows; split it");
+    }
     if (first) {
       summary_.first = row;
     } else {

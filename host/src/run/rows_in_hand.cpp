@@ -42,8 +42,8 @@ RowsInHand::RowsInHand(const Job& job, const Preflight& known, Controller& contr
     });
   }
   const std::int64_t size = known.checked ? known.checked->rows : known.moves;
-  const bool wants_peaks = !endless_ && size <= kMostMovesForTruePeaks &&
-                           has_backlash(controller.machine(), job.axes);
+  const bool wants_peaks =
+      !endless_ && size <= kMostMovesForTruePeaks && has_backlash(controller.machine(), job.axes);
   if (planned && !wants_peaks) wanted_ = std::min(wanted_, kFirstSeconds);
 }
 
@@ -56,7 +56,8 @@ bool RowsInHand::read(Row& row) {
   }
   if (so_far.rows > 1) length_ += norm(path::Vec{row.position} - path::Vec{position_});
   position_ = row.position;
-  const double at_this_pace = so_far.duration * std::max(1.0, length_ > 0 ? known_.length / length_ : 1);
+  const double at_this_pace =
+      so_far.duration * std::max(1.0, length_ > 0 ? known_.length / length_ : 1);
   expected_.store(std::max(at_this_pace, known_.least_duration), std::memory_order_relaxed);
   count_.store(so_far.rows, std::memory_order_relaxed);
   return true;
@@ -79,7 +80,8 @@ JobSummary RowsInHand::opening() const {
   for (int i = 0; i < kAxes && !ended_; ++i) {
     int& direction = summary.axes[i].first_direction;
     if (direction != 0) continue;
-    direction = known_.checked ? known_.checked->axes[i].first_direction : known_.first_direction[i];
+    direction =
+        known_.checked ? known_.checked->axes[i].first_direction : known_.first_direction[i];
   }
   return summary;
 }

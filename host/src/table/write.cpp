@@ -56,7 +56,8 @@ class Spool {
 
   void flush() {
     if (batch_.empty()) return;
-    if (std::fwrite(batch_.data(), sizeof(WrittenRow), batch_.size(), file_) != batch_.size()) fail();
+    if (std::fwrite(batch_.data(), sizeof(WrittenRow), batch_.size(), file_) != batch_.size())
+      fail();
     batch_.clear();
   }
   [[noreturn]] static void fail() {

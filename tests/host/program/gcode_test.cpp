@@ -1,6 +1,8 @@
 // The G-code reader. Expected paths follow RS-274/NGC, as LinuxCNC 2.9 reads it.
 #include "quadrant/program/gcode.hpp"
 
+#include <random>
+
 #include <numbers>
 
 #include "tests/host/program/reading.hpp"
@@ -27,6 +29,23 @@ TEST(Gcode, ModesCarryFromLineToLine) {
   EXPECT_FALSE(moves[4].rapid);
   EXPECT_EQ(moves[4].feed, 10);
   EXPECT_EQ(moves[4].line, 6);
+}
+
+TEST(Gcode, EveryNumberIsTheNearestDouble) {
+  std::mt19937_64 random(1);
+  std::string text;
+  std::vector<double> wanted;
+  for (int i = 0; i < 2000; ++i) {
+    std::string number = std::to_string(random()).substr(0, 1 + i % 18);
+    number.insert(random() % std::min<std::size_t>(number.size() + 1, 9), ".");
+    if (i % 2 == 0) number.insert(0, "-");
+    wanted.push_back(std::strtod(number.c_str(), nullptr));
+    if (i % 7 == 0) number.insert(1 + random() % number.size(), " ");
+    text += "G0 X" + number + (i % 3 == 0 ? "Y" : " Y") + std::to_string(i + 1) + "\n";
+  }
+  const std::vector<Move> moves = all_of(read_gcode(program(text), router()));
+  ASSERT_EQ(moves.size(), wanted.size());
+  for (std::size_t i = 0; i < moves.size(); ++i) ASSERT_EQ(moves[i].end[0], wanted[i]) << i + 1;
 }
 
 TEST(Gcode, AnInchArcMayBeOffByWhatLinuxCncAllowsInInches) {

@@ -67,7 +67,7 @@ class Interpreter {
   ToolPath& path_;
   Advisor& advisor_;
   std::array<char, kAxes> letters_{};  // in upper case; 0 if an unused axis has lost its own
-  std::uint32_t move_words_ = 0;  // the same letters, as Block's bits
+  std::uint32_t move_words_ = 0;       // the same letters, as Block's bits
 
   Code motion_ = g(80);
   Code plain_motion_ = g(80);  // the last of G0 to G3, which returns after G80
