@@ -1,9 +1,8 @@
 // The G-code reader. Expected paths follow RS-274/NGC, as LinuxCNC 2.9 reads it.
 #include "quadrant/program/gcode.hpp"
 
-#include <random>
-
 #include <numbers>
+#include <random>
 
 #include "tests/host/program/reading.hpp"
 

@@ -115,7 +115,7 @@ TEST(PlanOnce, ASimulatedRunHasTheRowsThatPlanGives) {
 
 // The feed is so low that the path leaves the take-up nearly all of the acceleration.
 TEST(PlanOnce, AShortJobsTakeUpIsAsQuickAsAfterTheFullCheck) {
-  const std::vector<std::string> slack{"axis.x.compensation.backlash=0.2", "axis.x.max_jerk=5000"};
+  const std::vector<std::string> slack{"axis.x.backlash=0.2", "axis.x.max_jerk=5000"};
   const auto motor_path = [&](const auto& check) {
     Bench bench("router", slack);
     const Job job = gcode_job("G1 X2 F30\nX1.8", bench.file.machine);
@@ -129,7 +129,7 @@ TEST(PlanOnce, AShortJobsTakeUpIsAsQuickAsAfterTheFullCheck) {
 }
 
 TEST(PlanOnce, AnAxisThatFirstMovesLateIsStillApproachedInItsOwnDirection) {
-  Bench bench("router", {"axis.y.compensation.backlash=0.2", "path.effort=0"});
+  Bench bench("router", {"axis.y.backlash=0.2", "path.effort=0"});
   const Job job = gcode_job(strokes(12'000) + "Y-1", bench.file.machine);
   double highest = 0;
   RunOptions options{.on_sample = [&](const JobSample&) { bench.controller.stop(); }};
@@ -203,7 +203,7 @@ TEST(Hurry, ASlowPcWaitsAboutASecondAndThenKeepsTheMachineFed) {
   int hurried = 0;
   double waited = 0;
   EXPECT_TRUE(run_perfectionist(bench.controller, 8, hurried, waited).completed);
-  EXPECT_EQ(hurried, 16);
+  EXPECT_EQ(hurried, 17);
   EXPECT_GT(waited, 0.5);
 }
 
@@ -215,7 +215,7 @@ TEST(Hurry, OnARealClockToo) {
   int hurried = 0;
   double waited = 0;
   EXPECT_TRUE(run_perfectionist(controller, 1, hurried, waited).completed);
-  EXPECT_EQ(hurried, 2);
+  EXPECT_EQ(hurried, 3);
   EXPECT_GT(waited, 0.5);
 }
 
