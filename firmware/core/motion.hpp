@@ -27,7 +27,7 @@ class Motion {
   void cycle(bool busy);
 
   // Settings and power, in motion_setup.cpp.
-  bool has_extras() const { return motors_.has_extras(); }
+  bool has_extras() const { return motors_.extras() != nullptr; }
   uint32_t most_table_words() const { return arena_.count - kMinQueueRows * protocol::kRowWords; }
   Result write_register(uint32_t offset, uint32_t value);
   Result write_table(uint32_t index, uint32_t word);
@@ -98,6 +98,7 @@ class Motion {
   State state() const;
   Result refusal_unless(bool ready) const;
   Result unconfigure();
+  bool load_shapers(const protocol::Configuration& config);
   uint32_t limits_ahead(const protocol::AxisMove& move) const;
 
   void check_trips(uint32_t trips);
@@ -124,7 +125,8 @@ class Motion {
   uint32_t fingerprint_ = 0;
   uint32_t enable_delay_cycles_ = 0;
   uint32_t cycle_clocks_ = 0;
-  uint32_t table_words_ = 0;
+  uint32_t table_words_ = 0;  // with those of the shapers
+  Shaping* shaping_ = nullptr;
   Arena arena_;
 
   // The soft core reaches the first 2 KB of an object in one instruction, so the large come last.

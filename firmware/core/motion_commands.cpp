@@ -23,7 +23,8 @@ Result Motion::begin(const protocol::Begin& begin) {
   if (begin.braking_reserve == 0 || (begin.row_words & ~RowStream::kKnownWords) != 0) {
     return Result::kBadArgument;
   }
-  stream_.begin(begin, {arena_.words + table_words_, arena_.count - table_words_}, cycle_clocks_);
+  stream_.begin(begin, {arena_.words + table_words_, arena_.count - table_words_}, cycle_clocks_,
+                shaping_);
   quiet_cycles_ = 0;
   mode_ = Mode::kLoading;
   return Result::kOk;
@@ -64,7 +65,8 @@ void Motion::move(const protocol::AxisMove& move) {
   if (move.seek == 0) watchers = 0;
 
   stream_.forget_reversals();
-  moves_.aim(move);
+  // A shaper would carry the axis farther past the edge that it seeks.
+  moves_.aim(move, move.seek == 0 ? shaping_ : nullptr);
   seeking_ = (seeking_ & ~channels) | watchers;
   for (uint32_t i = 0; i < kChannels; ++i) {
     if (has_bit(watchers, i)) capture_.watch(i, move.seek);

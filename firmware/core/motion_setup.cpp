@@ -70,6 +70,12 @@ Result Motion::configure_axis(uint32_t i, const protocol::AxisConfiguration& con
   return Result::kOk;
 }
 
+QUADRANT_EXTRA bool Motion::load_shapers(const protocol::Configuration& config) {
+  shaping_ = &motors_.extras()->shaping;
+  return config.shaper_words <= most_table_words() - config.table_words &&
+         shaping_->load(arena_.words + config.table_words, config.shaper_words);
+}
+
 Result Motion::configure(const protocol::Configuration& config) {
   const Result result = unconfigure();
   if (result != Result::kOk) return result;
@@ -83,6 +89,10 @@ Result Motion::configure(const protocol::Configuration& config) {
       !motors_.finish_configuring(channels, ticks, arena_.words, config.table_words)) {
     return Result::kBadArgument;
   }
+  shaping_ = nullptr;
+  if (config.shaper_words != 0 && !(has_extras() && load_shapers(config))) {
+    return Result::kBadArgument;
+  }
   const auto kinematics = static_cast<protocol::Kinematics>(config.kinematics);
   if (kinematics != axes_.kinematics) homed_ = 0;
   axes_.kinematics = kinematics;
@@ -91,7 +101,7 @@ Result Motion::configure(const protocol::Configuration& config) {
   enable_delay_cycles_ = config.enable_delay_cycles != 0
                              ? config.enable_delay_cycles
                              : (kDefaultEnableClocks - 1) / cycle_clocks_ + 1;
-  table_words_ = config.table_words;
+  table_words_ = config.table_words + config.shaper_words;
   fingerprint_ = config.fingerprint;
   bus_.write(reg::header::kDrive, 1);
   return Result::kOk;

@@ -97,7 +97,7 @@ class Motors {
   uint32_t channels_of(uint32_t axis) const;
   uint32_t axes_of(uint32_t channels) const;
 
-  bool has_extras() const { return extras_ != nullptr; }
+  Extras* extras() const { return extras_; }
   bool has_trims() const { return has_tables_ || slides_ != 0; }
   const TrimTables& tables() const { return tables_; }
 

@@ -11,11 +11,12 @@ Position PointMoves::position(uint32_t axis) const {
   return axis == 0 ? x : y;
 }
 
-void PointMoves::aim(const protocol::AxisMove& move) {
+void PointMoves::aim(const protocol::AxisMove& move, Shaping* shaping) {
   Axis& axis = each_[move.axis];
   if (!has_bit(moving_, move.axis)) {
     axis.position = position(move.axis);
     axis.profile.start(axis.position, move.shape);
+    axis.shaper = shaping != nullptr ? shaping->start_move(move.axis, axis.position) : nullptr;
   }
   const uint32_t starting = axes_.coupled(1U << move.axis) & ~axes_.coupled(moving_);
   for (uint32_t i = 0; i < kAxes; ++i) {
@@ -46,7 +47,9 @@ void PointMoves::set_breakpoint(const protocol::Breakpoint& breakpoint) {
 Position PointMoves::advance(uint32_t i, uint32_t rate, bool held) {
   Axis& axis = each_[i];
   const Position before = axis.position;
-  const Position now = axis.position = axis.profile.step(rate, held);
+  Position now = axis.profile.step(rate, held);
+  if (axis.shaper != nullptr) now = axis.shaper->step(now);
+  axis.position = now;
   if (has_bit(breakpoints_set_, i) && min(before, now) <= axis.breakpoint &&
       axis.breakpoint <= max(before, now)) {
     breakpoints_set_ &= ~(1U << i);
@@ -74,8 +77,12 @@ Position PointMoves::advance(uint32_t i, uint32_t rate, bool held) {
   still_ = in_gap == 0;
   for (uint32_t i = 0; i < kAxes; ++i) {
     if (!has_bit(moving_ & ~in_gap, i)) continue;
-    if (each_[i].profile.arrived()) moving_ &= ~(1U << i);
-    still_ = still_ && each_[i].profile.resting();
+    const Axis& axis = each_[i];
+    if (!axis.profile.resting() || (axis.shaper != nullptr && axis.shaper->draining())) {
+      still_ = false;
+    } else if (axis.profile.arrived()) {
+      moving_ &= ~(1U << i);
+    }
   }
 }
 

@@ -4,6 +4,7 @@
 #include "firmware/core/axes.hpp"
 #include "firmware/core/digital_outputs.hpp"
 #include "firmware/core/profile.hpp"
+#include "firmware/core/shaping.hpp"
 
 namespace quadrant::firmware {
 
@@ -14,8 +15,8 @@ class PointMoves {
 
   Position position(uint32_t axis) const;
 
-  // Starts an axis, or changes the move that it is on.
-  void aim(const protocol::AxisMove& move);
+  // Starts an axis, or changes the move that it is on. `shaping` is for one that starts, or null.
+  void aim(const protocol::AxisMove& move, Shaping* shaping);
   void brake(uint32_t axes, bool hard);
   void abandon() { moving_ = breakpoints_set_ = 0; }
 
@@ -32,9 +33,10 @@ class PointMoves {
  private:
   struct Axis {
     Profile profile;
-    Position position = 0;
+    Position position = 0;  // after the shaper
     Position breakpoint = 0;
     uint32_t breakpoint_outputs = 0;
+    InputShaper* shaper = nullptr;
   };
 
   Position advance(uint32_t axis, uint32_t rate, bool held);

@@ -3,7 +3,8 @@
 namespace quadrant::firmware {
 
 void ReversalFinder::begin(const RowQueue& queue, const Config& config) {
-  config_ = config;
+  config_.hysteresis = config.hysteresis;
+  config_.take_up_clocks = config.take_up_clocks;
   cursor_ = queue.start();
   scanned_clocks_ = left_ = 0;
   arrived_ = -int64_t{config.take_up_clocks};

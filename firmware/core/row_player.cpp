@@ -10,7 +10,7 @@ using protocol::Row;
                                     uint32_t cycle_clocks, uint32_t braking_reserve) {
   *this = RowPlayer();
   queue_ = queue;
-  cursor_ = queue_.start();
+  head_.cursor = queue_.start();
   time_base_.reset(braking_reserve);
   cycle_clocks_ = cycle_clocks;
   cycles_per_clock_ = UINT32_MAX / cycle_clocks;
@@ -32,7 +32,7 @@ void RowPlayer::push(const Row& row, const uint32_t* optional) {
 
 TimeBase::Bounds RowPlayer::bounds() const {
   constexpr int kWiden = TimeBase::kBoundBits - protocol::kRateSquaredBits;
-  const Row& row = *cursor_.row;
+  const Row& row = *head_.cursor.row;
   const auto rise = static_cast<int32_t>(row.ceiling() - row_start_ceiling_) * (1 << kWiden);
   const uint32_t ceiling = (row_start_ceiling_ << kWiden) + scale(rise, progress_);
 
@@ -46,20 +46,18 @@ TimeBase::Bounds RowPlayer::bounds() const {
 }
 
 void RowPlayer::leave_row() {
-  const Row& row = *cursor_.row;
+  const Row& row = *head_.cursor.row;
   for (int axis = 0; axis < kAxes; ++axis) row_start_[axis] += row.move(axis);
-  elapsed_ -= row.clocks << 8;
-  row_start_clocks_ += row.clocks;
   row_start_ceiling_ = row.ceiling();
   row_starts_at_rest_ = (row.flags & Row::kEndsAtRest) != 0;
   credit_left_behind_ += time_base_.credit(row, cycles_per_clock_);
-  outputs_ = row.outputs();
+  head_.outputs = row.outputs();
   finished_ = (row.flags & Row::kLast) != 0;
-  queue_.advance(cursor_);
+  head_.leave_row(queue_);
 }
 
 void RowPlayer::evaluate(Position (&position)[kAxes]) const {
-  const Row& row = *cursor_.row;
+  const Row& row = *head_.cursor.row;
   const uint32_t u = progress_;
   for (int axis = 0; axis < kAxes; ++axis) {
     const protocol::RowAxis& cubic = row.axes[axis];
@@ -70,24 +68,26 @@ void RowPlayer::evaluate(Position (&position)[kAxes]) const {
 }
 
 void RowPlayer::step(uint32_t target_rate, Position (&position)[kAxes]) {
-  if (finished_ || !queue_.has_row(cursor_)) {
-    time_base_.halt();
+  if (finished_ || !queue_.has_row(head_.cursor)) {
+    head_.rate = 0;
     return;
   }
-  const bool at_rest = row_starts_at_rest_ && elapsed_ == 0;
-  const uint32_t rate = time_base_.step(target_rate, *cursor_.row, bounds(), at_rest);
-  elapsed_ += static_cast<uint32_t>((uint64_t{rate} * cycle_clocks_) >> (protocol::kRateBits - 8));
+  const bool at_rest = row_starts_at_rest_ && head_.elapsed == 0;
+  const uint32_t rate = head_.rate =
+      time_base_.step(head_.rate, target_rate, *head_.cursor.row, bounds(), at_rest);
+  head_.elapsed +=
+      static_cast<uint32_t>((uint64_t{rate} * cycle_clocks_) >> (protocol::kRateBits - 8));
 
-  while (elapsed_ >= cursor_.row->clocks << 8) {
+  while (head_.elapsed >= head_.cursor.row->clocks << 8) {
     leave_row();
-    if (finished_ || !queue_.has_row(cursor_)) {
-      elapsed_ = progress_ = 0;
+    if (finished_ || !queue_.has_row(head_.cursor)) {
+      head_.elapsed = progress_ = 0;
       for (int axis = 0; axis < kAxes; ++axis) position[axis] = row_start_[axis];
       return;
     }
   }
-  outputs_ = cursor_.row->outputs();
-  progress_ = divide_q24(elapsed_, cursor_.row->clocks);
+  head_.outputs = head_.cursor.row->outputs();
+  progress_ = divide_q24(head_.elapsed, head_.cursor.row->clocks);
   evaluate(position);
 }
 

@@ -6,6 +6,24 @@
 
 namespace quadrant::firmware {
 
+// A place in a stream.
+struct Playhead {
+  RowQueue::Cursor cursor;
+  int64_t row_start_clocks = 0;
+  uint32_t elapsed = 0;  // clocks into the row, with 8 bits of fraction
+  uint32_t rate = 0;     // at which it came here
+  uint8_t outputs = 0;
+
+  // Path time since the start of the stream.
+  int64_t clocks() const { return row_start_clocks + (elapsed >> 8); }
+
+  [[gnu::always_inline]] void leave_row(const RowQueue& queue) {
+    elapsed -= cursor.row->clocks << 8;
+    row_start_clocks += cursor.row->clocks;
+    queue.advance(cursor);
+  }
+};
+
 class RowPlayer {
  public:
   // Takes an empty queue, for a stream that starts at `from`.
@@ -20,17 +38,9 @@ class RowPlayer {
   void step(uint32_t target_rate, Position (&position)[kAxes]);
 
   const RowQueue& queue() const { return queue_; }
-  const TimeBase& time_base() const { return time_base_; }
-  uint32_t rows_done() const { return cursor_.count; }
-  // Of the row that is running, or null.
-  const uint32_t* optional_words() const {
-    return queue_.has_row(cursor_) ? RowQueue::optional_words(cursor_.row) : nullptr;
-  }
+  const Playhead& head() const { return head_; }
+  bool starved() const { return time_base_.starved(); }
   bool finished() const { return finished_; }
-  uint8_t outputs() const { return outputs_; }
-
-  // Path time since the start of the stream.
-  int64_t clocks() const { return row_start_clocks_ + (elapsed_ >> 8); }
 
  private:
   TimeBase::Bounds bounds() const;
@@ -38,7 +48,7 @@ class RowPlayer {
   void evaluate(Position (&position)[kAxes]) const;
 
   RowQueue queue_;
-  RowQueue::Cursor cursor_;
+  Playhead head_;
   TimeBase time_base_;
   uint32_t cycle_clocks_ = 0;
   uint32_t cycles_per_clock_ = 0;  // a fraction of 32 bits
@@ -48,12 +58,9 @@ class RowPlayer {
   uint32_t credit_left_behind_ = 0;
 
   Position row_start_[kAxes]{};
-  int64_t row_start_clocks_ = 0;
   uint32_t row_start_ceiling_ = 0;
+  uint32_t progress_ = 0;  // a 32-bit fraction of the row
   bool row_starts_at_rest_ = false;
-  uint32_t elapsed_ = 0;   // clocks into the row, with 8 bits of fraction
-  uint32_t progress_ = 0;  // the same as a 32-bit fraction of the row
-  uint8_t outputs_ = 0;
   bool finished_ = false;
 };
 

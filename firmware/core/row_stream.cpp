@@ -21,8 +21,8 @@ bool in_range(const Row& row) {
 
 }  // namespace
 
-[[gnu::cold]] void RowStream::begin(const protocol::Begin& begin, Arena room,
-                                    uint32_t cycle_clocks) {
+[[gnu::cold]] void RowStream::begin(const protocol::Begin& begin, Arena room, uint32_t cycle_clocks,
+                                    Shaping* shaping) {
   forget_reversals();
   drive_columns_ = begin.drive_columns;
   has_lines_ = begin.row_words != 0;
@@ -33,6 +33,11 @@ bool in_range(const Row& row) {
   for (uint32_t i = 0; i < kAxes; ++i)
     played_[i] = has_bit(drive_columns_, i) ? 0 : axes_.nominal[i];
   player_.begin(queue, played_, cycle_clocks, begin.braking_reserve);
+  // A drive is there to measure the machine, which a shaper would hide.
+  shaping_ = drive_columns_ == 0 ? shaping : nullptr;
+  shown_ =
+      shaping_ != nullptr ? shaping_->start_stream(player_, axes_, cycle_clocks) : &player_.head();
+  direct_ = drive_columns_ == 0 && shaping_ == nullptr;
 
   for (int i = 0; i < kAxes; ++i) {
     Axes::Backlash& backlash = axes_.backlash[i];
@@ -57,7 +62,7 @@ bool in_range(const Row& row) {
 
 uint32_t RowStream::rows_allowed() const {
   const uint32_t pushed = player_.queue().pushed();
-  uint32_t in_use = pushed - player_.rows_done();
+  uint32_t in_use = pushed - rows_done();
   for (uint32_t i = 0; i < kAxes; ++i) {
     if (has_bit(with_gap_, i))
       in_use = max(in_use, pushed - axes_.backlash[i].reversals.rows_scanned());
@@ -81,13 +86,14 @@ void RowStream::look_ahead(uint32_t axis) {
 
 // Once the stream has ended, its rows may be written over.
 [[gnu::cold]] uint32_t RowStream::line() const {
-  const uint32_t* words = player_.optional_words();
-  return has_lines_ && words != nullptr ? words[0] : last_line_;
+  const RowQueue::Cursor& cursor = shown_->cursor;
+  return has_lines_ && player_.queue().has_row(cursor) ? *RowQueue::optional_words(cursor.row)
+                                                       : last_line_;
 }
 
 [[gnu::cold]] void RowStream::end(uint32_t cycle) {
   last_line_ = phase_ != Phase::kWaiting ? line() : 0;
-  has_lines_ = false;
+  has_lines_ = draining_ = false;
   for (uint32_t i = 0; i < kAxes; ++i) motors_.set_bias(i, 0);
   if (phase_ != Phase::kRunning) return;
   phase_ = Phase::kEnded;
@@ -100,7 +106,11 @@ void RowStream::look_ahead(uint32_t axis) {
   end(cycle);
 }
 
-[[gnu::cold, gnu::noinline]] void RowStream::split_off_drives() {
+[[gnu::cold, gnu::noinline]] void RowStream::pass_on() {
+  if (shaping_ != nullptr) {
+    draining_ = shaping_->step_stream(player_, played_, axes_);
+    return;
+  }
   for (uint32_t i = 0; i < kAxes; ++i) {
     if (!has_bit(drive_columns_, i)) {
       axes_.nominal[i] = played_[i];
@@ -113,12 +123,13 @@ void RowStream::look_ahead(uint32_t axis) {
 }
 
 void RowStream::play(uint32_t cycle, uint32_t rate, bool stopping) {
-  player_.step(rate, drive_columns_ == 0 ? axes_.nominal : played_);
-  if (drive_columns_ != 0) split_off_drives();
-  const bool resting = player_.time_base().rate() == 0;
+  player_.step(rate, direct_ ? axes_.nominal : played_);
+  if (!direct_) pass_on();
+  const bool resting = shown_->rate == 0;
   // A hold at the very start must not switch the first row's outputs on.
-  if (!resting) outputs_.set(player_.outputs());
-  if (player_.time_base().starved()) ++starved_cycles_;
+  if (!resting) outputs_.set(shown_->outputs);
+  if (player_.starved()) ++starved_cycles_;
+  if (draining_) return;
   if (stopping && (resting || player_.finished())) {
     abandon(cycle + kLatency);
   } else if (player_.finished()) {
@@ -128,8 +139,8 @@ void RowStream::play(uint32_t cycle, uint32_t rate, bool stopping) {
 
 bool RowStream::take_up() {
   const bool running = phase_ == Phase::kRunning;
-  const int64_t now = player_.clocks();
-  const uint32_t rate = player_.time_base().rate();
+  const int64_t now = shown_->clocks();
+  const uint32_t rate = shown_->rate;
   bool settled = !running;
   for (uint32_t i = 0; i < kAxes; ++i) {
     if (!has_bit(with_gap_, i)) continue;

@@ -21,7 +21,8 @@ class RowStream {
   RowStream(Axes& axes, Motors& motors, DigitalOutputs& outputs)
       : axes_(axes), motors_(motors), outputs_(outputs) {}
 
-  void begin(const protocol::Begin& begin, Arena room, uint32_t cycle_clocks);
+  // `shaping` is null on a machine that has none.
+  void begin(const protocol::Begin& begin, Arena room, uint32_t cycle_clocks, Shaping* shaping);
   void start(const protocol::Start& start) { player_.start(start); }
   uint32_t row_words() const { return row_words_; }
 
@@ -39,9 +40,9 @@ class RowStream {
   // Before other motion: the reversals of rows that were dropped will not come.
   void forget_reversals();
 
-  bool still() const { return rate() == 0; }
-  uint32_t rate() const { return phase_ == Phase::kRunning ? player_.time_base().rate() : 0; }
-  uint32_t rows_done() const { return player_.rows_done(); }
+  bool still() const { return rate() == 0 && !draining_; }
+  uint32_t rate() const { return phase_ == Phase::kRunning ? shown_->rate : 0; }
+  uint32_t rows_done() const { return shown_->cursor.count; }
   uint32_t capacity() const { return player_.queue().capacity(); }
   bool starts_at(uint32_t cycle) const {
     return phase_ == Phase::kRunning && cycle == start_cycle_;
@@ -52,7 +53,7 @@ class RowStream {
   enum class Phase : uint32_t { kWaiting, kRunning, kEnded };  // as Status::started numbers them
 
   void play(uint32_t cycle, uint32_t rate, bool stopping);
-  void split_off_drives();
+  void pass_on();
   void end(uint32_t cycle);
   bool take_up();
   uint32_t rows_allowed() const;
@@ -64,6 +65,8 @@ class RowStream {
   Phase phase_ = Phase::kWaiting;
   bool abandoned_ = false;
   bool has_lines_ = false;
+  bool direct_ = true;     // the player gives the nominal positions themselves
+  bool draining_ = false;  // the shapers have motion still to come out
   uint32_t row_words_ = protocol::kRowWords;
   uint32_t drive_columns_ = 0;
   uint32_t with_gap_ = 0;  // the axes whose reversals are looked for
@@ -71,8 +74,10 @@ class RowStream {
   uint32_t end_cycle_ = 0;
   uint32_t starved_cycles_ = 0;
   uint32_t last_line_ = 0;
+  Shaping* shaping_ = nullptr;
+  const Playhead* shown_ = &player_.head();  // where the nominal positions are, after any shapers
   RowPlayer player_;
-  Position played_[kAxes]{};  // only where some columns are drives
+  Position played_[kAxes]{};  // unless it is direct
 };
 
 }  // namespace quadrant::firmware

@@ -44,7 +44,8 @@ constexpr uint32_t kNoNumber = ~0U;
                         .ram_bytes = ram_bytes(build),
                         .board = (build & reg::kBuildBoardMask) >> reg::kBuildBoardShift,
                         .row_words = RowStream::kKnownWords,
-                        .slide_loops = motion_.has_extras() ? 1U : 0});
+                        .slide_loops = motion_.has_extras() ? 1U : 0,
+                        .shapers = motion_.has_extras() ? 1U : 0});
   scratch_.finish();
   uart_.send(scratch_);
 }

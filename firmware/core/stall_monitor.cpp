@@ -12,7 +12,8 @@ constexpr uint32_t kStillChecks = 50 / kAxes;
 }  // namespace
 
 void StallMonitor::configure(const protocol::AxisConfiguration& config) {
-  *this = StallMonitor();
+  slip_ = encoder_ = still_checks_ = corrections_ = 0;
+  started_ = false;
   steps_per_count_ = int64_t{config.steps_per_count} << 32 | config.steps_per_count_fraction;
   dead_band_ = kStep / 2 + max(steps_per_count_, -steps_per_count_);
   stall_steps_ = config.stall_steps;

@@ -35,12 +35,13 @@ uint32_t TimeBase::sure_braking(const Row& row) const {
   return static_cast<uint32_t>(min<uint64_t>(shed, kAmpleCredit));
 }
 
-uint32_t TimeBase::step(uint32_t target, const Row& row, Bounds bounds, bool path_at_rest) {
-  const uint32_t used = min((squared(rate_) >> 8) * row.load(), kOne);
+uint32_t TimeBase::step(uint32_t rate, uint32_t target, const Row& row, Bounds bounds,
+                        bool path_at_rest) {
+  const uint32_t used = min((squared(rate) >> 8) * row.load(), kOne);
   const auto spare = static_cast<uint32_t>((uint64_t{row.slew} * (kOne - used)) >> kBoundBits);
   const uint32_t braking = sure_braking(row);
 
-  uint32_t next = path_at_rest ? target : min(target, rate_ + max(spare, 1U));
+  uint32_t next = path_at_rest ? target : min(target, rate + max(spare, 1U));
   if (squared(next) > bounds.ceiling) {
     // The floor carries a ramp that ends at zero over the last fraction of its row.
     next = min(next, max(root(bounds.ceiling), max(row.slew / 2, 1U)));
@@ -53,8 +54,8 @@ uint32_t TimeBase::step(uint32_t target, const Row& row, Bounds bounds, bool pat
     starved_ = allowed < next;
     next = min(next, allowed);
   }
-  if (!path_at_rest) next = max(next, rate_ - min(rate_, max(spare + braking, 1U)));
-  return rate_ = next;
+  if (!path_at_rest) next = max(next, rate - min(rate, max(spare + braking, 1U)));
+  return next;
 }
 
 }  // namespace quadrant::firmware

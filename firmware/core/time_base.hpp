@@ -18,28 +18,26 @@ class TimeBase {
   static constexpr int kBoundBits = 24;
   static constexpr uint32_t kNoBound = 8U << kBoundBits;
 
-  void reset(uint32_t braking_reserve) { *this = TimeBase(braking_reserve); }
-  TimeBase() = default;
+  void reset(uint32_t braking_reserve) {
+    braking_reserve_ = braking_reserve;
+    starved_ = false;
+  }
 
   // The rate squared that braking can shed along this row, with kRateSquaredBits of fraction.
   uint32_t credit(const protocol::Row& row, uint32_t cycles_per_clock) const;
 
-  // Moves the rate towards `target` for one cycle. Where the path itself is at rest, the rate can
-  // jump.
-  uint32_t step(uint32_t target, const protocol::Row& row, Bounds bounds, bool path_at_rest);
+  // Returns `rate` moved towards `target` for one cycle. Where the path itself is at rest, the rate
+  // can jump.
+  uint32_t step(uint32_t rate, uint32_t target, const protocol::Row& row, Bounds bounds,
+                bool path_at_rest);
 
-  void halt() { rate_ = 0; }
-  uint32_t rate() const { return rate_; }
   bool starved() const { return starved_; }
 
  private:
-  explicit TimeBase(uint32_t braking_reserve) : braking_reserve_(braking_reserve) {}
-
   // The change of rate in a cycle that the reserve allows whatever the load.
   uint32_t sure_braking(const protocol::Row& row) const;
 
   uint32_t braking_reserve_ = 0;
-  uint32_t rate_ = 0;
   bool starved_ = false;
 };
 

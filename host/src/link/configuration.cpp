@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/src/link/pin_setup.hpp"
+#include "host/src/link/shaper_setup.hpp"
 #include "host/src/link/slide_setup.hpp"
 #include "host/src/link/trim_blob.hpp"
 #include "quadrant/machine/motors.hpp"
@@ -103,6 +104,12 @@ void require_features(const Machine& machine, const BoardFacts& board) {
                        ".slide_encoder.max_slip needs this release's bitstream, on a board with "
                        "more than 64 KB of RAM; remove the key");
     }
+    if (machine.axes[motor.axis].shaper.kind != ShaperKind::kNone && !board.shapers) {
+      throw InputError(fmt::format(
+          "axis.{}.shaper needs this release's bitstream, on a board with more than 64 KB of RAM; "
+          "set its kind to \"none\"",
+          kAxisNames[motor.axis]));
+    }
     if (motor.channel < board.channels) continue;
     throw InputError(fmt::format("{} needs channel {}, but this board has only channels 0 to {}",
                                  motor.table(), motor.channel, board.channels - 1));
@@ -183,8 +190,11 @@ ConfigurationCommands configuration_commands(const Machine& stated, const BoardF
                                    register_commands(logic_setup(as_logic_sees(machine, board)))};
   std::vector<WireCommand>& commands = result.commands;
 
-  const std::vector<std::uint32_t> tables = trim_blob(machine);
+  std::vector<std::uint32_t> tables = trim_blob(machine);
   result.table_words = tables.size();
+  const ShaperSetup shapers = shaper_setup(machine);
+  result.shaper_words = shapers.words;
+  tables.insert(tables.end(), shapers.taps.begin(), shapers.taps.end());
   for (std::uint32_t index = 0; index < tables.size(); ++index) {
     if (index % kWordsInCommand == 0) commands.push_back({Kind::kWriteTables, {index}});
     commands.back().words.push_back(tables[index]);
@@ -197,10 +207,11 @@ ConfigurationCommands configuration_commands(const Machine& stated, const BoardF
 
   const double timeout = std::min(machine.controller.link_timeout, 60.0) * protocol::kClockHz;
   protocol::Configuration whole{.link_timeout_clocks = static_cast<std::uint32_t>(timeout),
-                                .table_words = static_cast<std::uint32_t>(tables.size()),
+                                .table_words = static_cast<std::uint32_t>(result.table_words),
                                 .enable_delay_cycles = enable_delay_cycles(machine),
                                 .channels = static_cast<std::uint32_t>(channels),
-                                .kinematics = static_cast<std::uint32_t>(machine.kinematics)};
+                                .kinematics = static_cast<std::uint32_t>(machine.kinematics),
+                                .shaper_words = static_cast<std::uint32_t>(shapers.words)};
   std::ranges::copy(shared_limits(machine), whole.shared_limits);
   commands.push_back({Kind::kConfigure, words_of(whole)});
 

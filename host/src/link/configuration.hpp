@@ -20,6 +20,7 @@ struct ConfigurationCommands {
   std::vector<WireCommand> commands;
   std::uint32_t fingerprint = 0;
   std::size_t table_words = 0;
+  std::size_t shaper_words = 0;
 };
 
 // Differs between two axes if a count of one is not a count of the other.
@@ -29,8 +30,10 @@ std::uint32_t axis_frame(const Axis& axis);
 std::uint32_t enable_delay_cycles(const Machine& machine);
 
 // For a check that has no controller to ask.
-inline constexpr BoardFacts kAmplestBoard{
-    .number = kSimulatedBoard, .channels = protocol::kChannels, .kinematics = true};
+inline constexpr BoardFacts kAmplestBoard{.number = kSimulatedBoard,
+                                          .channels = protocol::kChannels,
+                                          .kinematics = true,
+                                          .shapers = true};
 
 // Throws InputError if a setting does not fit the controller.
 ConfigurationCommands configuration_commands(const Machine& machine,

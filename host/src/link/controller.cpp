@@ -85,6 +85,13 @@ void Controller::configure(const Machine& machine) {
         "the compensation tables take {} bytes and the controller has {}; use fewer points",
         4 * wanted.table_words, 4 * owner_->welcome().table_words));
   }
+  if (const std::size_t room = owner_->welcome().table_words - wanted.table_words;
+      wanted.shaper_words > room) {
+    throw InputError(fmt::format(
+        "the shapers' delay lines take {} bytes and the controller has {} left; raise the lowest "
+        "shaper.frequency, or choose a shorter shaper.kind such as zv or mzv",
+        4 * wanted.shaper_words, 4 * room));
+  }
   if (status().fingerprint != wanted.fingerprint) {
     disarm();
     for (const WireCommand& command : wanted.commands) call(command.kind, command.words);
@@ -204,7 +211,8 @@ BoardFacts Controller::board() const {
           .ram_bytes = welcome.ram_bytes,
           .kinematics = true,
           .row_words = welcome.row_words,
-          .slide_loops = welcome.slide_loops != 0};
+          .slide_loops = welcome.slide_loops != 0,
+          .shapers = welcome.shapers != 0};
 }
 
 const LinkStatistics& Controller::statistics() const { return owner_->view().statistics; }

@@ -10,6 +10,7 @@
 #include "host/src/operate/move_shape.hpp"
 #include "host/src/operate/telemetry_scope.hpp"
 #include "quadrant/machine/motors.hpp"
+#include "quadrant/machine/shaper.hpp"
 
 namespace quadrant {
 namespace {
@@ -51,7 +52,8 @@ FlyLine::FlyLine(const Machine& machine, const GridAxis& line, const ScanOptions
   }
   speed_ = std::min(speed_ > 0 ? speed_ : most, budget.path.velocity);
 
-  const double ramp = speed_ / budget.path.acceleration + smoothing_time(budget.path);
+  const double ramp = speed_ / budget.path.acceleration + smoothing_time(budget.path) +
+                      2 * shaping_of(machine).duration;
   margin_ = speed_ * (ramp / 2 + budget.take_up_time + kSteadyTime) + kSpareCounts / axis.scale;
   const double last = line.first + line.step * static_cast<double>(line.count - 1);
   if (std::min(line.first, last) - margin_ < axis.min ||

@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "quadrant/protocol/messages.hpp"
+#include "quadrant/protocol/shaper.hpp"
 
 namespace quadrant {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 class Headers {
  public:
   Headers() {
-    for (const char* name : {"fault", "messages", "moves", "trim_table"}) {
+    for (const char* name : {"fault", "messages", "moves", "shaper", "trim_table"}) {
       std::istringstream text(
           source_file(std::string("firmware/include/quadrant/protocol/") + name + ".hpp"));
       for (std::string line; std::getline(text, line);) read(line.substr(0, line.find("//")));
@@ -51,7 +51,8 @@ class Headers {
   std::string name_;
   std::map<std::string, int> lengths_{{"kAxes", protocol::kAxes},
                                       {"kChannels", protocol::kChannels},
-                                      {"kHighChannels", protocol::kHighChannels}};
+                                      {"kHighChannels", protocol::kHighChannels},
+                                      {"kShaperTaps", protocol::kShaperTaps}};
   std::map<std::string, std::uint32_t> words_{{"uint32_t", 1}, {"int32_t", 1}};
 };
 

@@ -125,7 +125,7 @@ class FrameReader {
   uint8_t kind() const { return kind_; }
   bool done() const { return at_ == end_; }
 
-  uint32_t get() {
+  [[gnu::noinline]] uint32_t get() {
     uint32_t word = 0;
     add_changes(&word, 1);
     return word;

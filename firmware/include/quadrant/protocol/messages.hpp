@@ -117,6 +117,7 @@ struct Welcome {
   uint32_t board;        // its number in constraints/boards.toml; 0 if it has no pin map
   uint32_t row_words;    // the optional words that it knows, as RowWord numbers them
   uint32_t slide_loops;  // 1 if it takes a SlideConfiguration
+  uint32_t shapers;      // 1 if it takes Configuration::shaper_words
 };
 
 struct Status {
@@ -212,6 +213,8 @@ struct Configuration {
   uint32_t channels;             // those from this one up are unused; 0 is four
   uint32_t kinematics;
   uint32_t shared_limits[kChannels];  // each the limit switches on one pin, as `switches` has them
+  uint32_t shaper_words;  // these follow the tables, as shaper.hpp lays them out; 0 is no shaping
+  uint32_t jerk_axes;     // whose moves keep their jerk in a hold, and in a stop that is no fault
 };
 
 struct Begin {
@@ -219,11 +222,20 @@ struct Begin {
   uint32_t braking_reserve;  // least of stop acceleration over path limit, less 1; 16-bit fraction
   uint32_t take_up_cycles[kAxes];
   uint32_t row_words;  // the optional words that follow each Row of this stream, lowest first
+
+  // With a JerkBudget: what the ceilings leave for changing a rate above 1, for each unit of rate.
+  uint32_t fast_slope;
+  uint32_t fast_curvature;
 };
 
 // The extended row: each optional word is a bit of Welcome::row_words and Begin::row_words.
 enum class RowWord : uint32_t {
   kLine = 0,  // of the job's file
+
+  // A stream has all of these or none. They are the words of the JerkBudget in jerk_budget.hpp.
+  kJerkHere = 1,
+  kJerkAhead = 2,
+  kJerkReach = 3,
 };
 inline constexpr uint32_t kMostOptionalWords = 8;
 constexpr uint32_t bit_of(RowWord word) { return 1U << static_cast<uint32_t>(word); }

@@ -109,6 +109,7 @@ struct BoardFacts {
   bool kinematics = false;      // it drives second motors and CoreXY
   std::uint32_t row_words = 0;  // the optional words of a row that it knows
   bool slide_loops = false;     // its firmware closes dual loops, with the take-up
+  bool shapers = false;         // its firmware has input shapers
 };
 
 class LinkOwner;
