@@ -10,6 +10,7 @@
 #include "quadrant/link/check_machine.hpp"
 #include "quadrant/machine/letters.hpp"
 #include "quadrant/machine/motors.hpp"
+#include "quadrant/path/shaping_shift.hpp"
 #include "sim/plant/sizing.hpp"
 
 namespace quadrant::cli {
@@ -132,6 +133,25 @@ void describe_spline_miss(const LoadedJob& job, const Machine& machine, Result& 
   result.say(line);
 }
 
+// A planned job is slowed to keep its tolerance, but a table runs as it is.
+void describe_shaping_shift(const LoadedJob& job, const JobSummary& summary, const Machine& machine,
+                            Result& result) {
+  if (job.retimed || job.format == "gcode" || job.format == "trio") return;
+  const Axes shift = shaping_shift(summary, machine);
+  std::string list;
+  for (int i = 0; i < kAxes; ++i) {
+    if (!has_axis(job.axes, i) || shift[i] == 0) continue;
+    list += fmt::format("{}{} {:.3g} {}", list.empty() ? "" : ", ", axis_letter(machine, i),
+                        shift[i], base_name(position_measure(machine, i)));
+    result.set(fmt::format("axes.{}.shaping_shift", kAxisNames[i]), shift[i]);
+  }
+  if (list.empty()) return;
+  result.say(
+      fmt::format("Input shaping may move it, along the path or off it, by up to: {}. With "
+                  "--retime it keeps path.tolerance.",
+                  list));
+}
+
 class Check : public Command {
  public:
   void declare(Options& options) override {
@@ -150,7 +170,9 @@ class Check : public Command {
       return;
     }
     const LoadedJob job = job_.load(file.machine, result);
-    describe_job(job, check_job(job, file.machine), file.machine, result);
+    const JobSummary summary = check_job(job, file.machine);
+    describe_job(job, summary, file.machine, result);
+    describe_shaping_shift(job, summary, file.machine, result);
     if (job.spline_miss) describe_spline_miss(job, file.machine, result);
     result.say("Within the machine's travel, velocity and acceleration.");
   }

@@ -11,6 +11,7 @@
 #include "host/src/path/line_finder.hpp"
 #include "host/src/path/planned_path.hpp"
 #include "host/src/path/refiner.hpp"
+#include "host/src/path/shaper_feed.hpp"
 #include "host/src/path/smoother.hpp"
 #include "host/src/path/step_reader.hpp"
 #include "host/src/path/time_law.hpp"
@@ -234,6 +235,7 @@ std::unique_ptr<RowSource> plan_path(std::unique_ptr<MoveSource> moves, const Ma
   if (policy == FeedPolicy::kFuzzyReduced || policy == FeedPolicy::kFuzzyFull) {
     moves = path::pace_by_fuzzy_rules(std::move(moves), machine, start);
   }
+  moves = path::pace_for_shapers(std::move(moves), machine, start);
   return std::make_unique<path::PlannedPath>(std::move(moves), machine, start);
 }
 

@@ -6,3 +6,4 @@ quadrant_warnings(path_judge)
 
 quadrant_test(planner SOURCES corexy_test.cpp planner_test.cpp policy_test.cpp property_test.cpp
               LINK path_judge)
+quadrant_test(shaped_path SOURCES shaped_path_test.cpp LINK path_judge)

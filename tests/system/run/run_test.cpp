@@ -44,6 +44,20 @@ TEST_F(RunCommand, TheLogCoversTheJobAndNotTheApproach) {
   EXPECT_EQ(log["line"][750], 4);
 }
 
+// Two equal impulses 2h apart move a parabola by a h² / 2. Here h is a quarter of 1/20 s.
+TEST_F(RunCommand, CheckSaysHowFarShapingMayMoveATableButNotAPlannedJob) {
+  write("job.csv", "t,x,x_vel,y,y_vel\n0,0,0,0,0\n1,10,20,1,2\n2,20,0,2,0\n");
+  const std::string check =
+      "check job.csv -m router --json --set axis.x.shaper.kind=zv --set axis.x.shaper.frequency=20 "
+      "--set axis.x.shaper.damping=0";
+  const Outcome table = quadrant(check);
+  EXPECT_NEAR(table.number("shaping_shift"), 20 * 0.0125 * 0.0125 / 2, 1e-9);
+  EXPECT_EQ(table.out.find("shaping_shift"), table.out.rfind("shaping_shift"));
+  const Outcome retimed = quadrant(check + " --retime");
+  EXPECT_EQ(retimed.status, 0);
+  EXPECT_EQ(retimed.out.find("shaping_shift"), std::string::npos);
+}
+
 TEST_F(RunCommand, APaddedMatrix4CircleRunsEveryTurnWithoutAWiggle) {
   write("circle.m4", matrix4_circle(20'000, 800, 2));
   const Outcome outcome =

@@ -1,0 +1,288 @@
+#include "host/src/path/shaper_limits.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace quadrant::path {
+namespace {
+
+using Side = ShaperSpread::Side;
+constexpr Side kBehind = ShaperSpread::kBehind;
+constexpr Side kAhead = ShaperSpread::kAhead;
+
+// Of the tolerance. With less, the planner's rows get short and its corners slow.
+constexpr double kLeastPlannerShare = 0.1;
+
+// Curves need the shaper's share and hardly any of the planner's. So CAM jobs are quickest when the
+// shaper would allow this many times the speed at a corner that the planner's blend does.
+constexpr double kBlendWeight = 2.5;
+
+// Of the shaper's share, for accelerating along a path whose axes have different shapers.
+constexpr double kSlantShare = 0.3;
+
+// Speeds are rounded down to steps of about 2 %, so that neighbouring moves often share a feed.
+constexpr double kRungsInAnOctave = 32;
+
+constexpr int kDwellSteps = 32;  // in the shapers' duration
+
+double rung_below(double rate) { return std::floor(kRungsInAnOctave * std::log2(rate)); }
+double rate_on(double rung) { return std::exp2(rung / kRungsInAnOctave); }
+
+// The least whole number above `fails`, up to `holds`, for which `test` is true.
+template <class Test>
+int least_that_holds(int fails, int holds, Test test) {
+  while (holds - fails > 1) {
+    const int middle = fails + (holds - fails) / 2;
+    (test(middle) ? holds : fails) = middle;
+  }
+  return holds;
+}
+
+// The time lost in slowing from `top` by `drop`.
+double time_lost(const Getaway& ramp, double top, double drop) {
+  const double rise = ramp.acceleration / ramp.jerk;
+  const double time = drop > ramp.acceleration * rise ? drop / ramp.acceleration + rise
+                                                      : 2 * std::sqrt(drop / ramp.jerk);
+  return time * drop / top / 2;
+}
+
+}  // namespace
+
+// Both the planner's blend and the shaper limit the step in velocity that a corner can have, and
+// the shares balance the two.
+ToleranceShares share_tolerance(double tolerance, const Machine& machine, const Space& space,
+                                const ShaperSpread& spread) {
+  Vec worst;  // that full acceleration does
+  double pull = 0;
+  double acceleration = kUnlimited;
+  double jerk = kUnlimited;
+  double half_count = kUnlimited;
+  for (int i = 0; i < kAxes; ++i) {
+    if (!machine.axes[i].used() || machine.axes[i].shaper.kind == ShaperKind::kNone) continue;
+    const bool on_belts = space.corexy && i < 2;
+    const double most = (space.acceleration[0] + space.acceleration[1]) * Space::kPerRootTwo;
+    worst[i] = spread.half_variance(i) * (on_belts ? most : space.acceleration[i]);
+    pull = std::max(pull, spread.lead(i));
+    acceleration = std::min(acceleration, space.acceleration[i]);
+    jerk = std::min(jerk, space.jerk[i]);
+    half_count = std::min(half_count, space.scale[i] / machine.axes[i].scale / 2);
+  }
+  // No shaped curve is exact, so an exact path is kept to what the motors can resolve.
+  if (!(tolerance > 0)) {
+    return {0, std::min(half_count,
+                        machine.path.tolerance > 0 ? machine.path.tolerance / 2 : kUnlimited)};
+  }
+  if (norm(worst) <= (1 - kLeastPlannerShare) * tolerance) {
+    return {tolerance - norm(worst), norm(worst), false};
+  }
+
+  constexpr int kParts = 100;
+  const int parts =
+      least_that_holds(static_cast<int>(kLeastPlannerShare * kParts) - 1, kParts - 1, [&](int n) {
+        const double blend = tolerance * n / kParts;
+        const double step =
+            std::min(std::sqrt(8 * acceleration * blend), std::cbrt(36 * jerk * blend * blend));
+        return step * pull * kBlendWeight >= tolerance - blend;
+      });
+  return {tolerance * parts / kParts, tolerance * (kParts - parts) / kParts};
+}
+
+void ShaperLimits::begin(const ToleranceShares& shares) {
+  shares_ = shares;
+  end_station_ = 0;
+  direction_.reset();
+  ended_ = false;
+}
+
+void ShaperLimits::add(Span span) {
+  span.station = std::exchange(end_station_, end_station_ + span.length);
+  span.turn = span.first - direction_.value_or(span.first);
+  direction_ = span.last;
+  span.slant = std::min(span.skew * span.most.acceleration, kSlantShare * shares_.shaper);
+  spans_.push_back(std::move(span));
+  // An arc restricts what lies beyond its end as well.
+  while (limited_ + 1 < spans_.size() && end_station_ - spans_[limited_ + 1].station >= reach()) {
+    limit_next();
+  }
+}
+
+void ShaperLimits::end() {
+  while (limited_ < spans_.size()) limit_next();
+  ended_ = true;
+}
+
+const Span* ShaperLimits::settled() const {
+  if (limited_ == 0) return nullptr;
+  const Span& front = spans_.front();
+  return ended_ || spans_[limited_].station - (front.station + front.length) >= reach() ? &front
+                                                                                        : nullptr;
+}
+
+void ShaperLimits::pop() {
+  spans_.pop_front();
+  --limited_;
+}
+
+// The planner's share is added because it may cut a corner by that much.
+double ShaperLimits::margin_at(double rate) const {
+  return rate * std::max(spread_.extent(kBehind), spread_.extent(kAhead)) + shares_.planner;
+}
+
+void ShaperLimits::limit_next() {
+  const std::size_t index = limited_++;
+  const Span& span = spans_[index];
+  if (!shares_.slows) return;
+  Restriction own;
+  if (span.slant < span.skew * span.most.acceleration) own.acceleration = span.slant / span.skew;
+  const double room = shares_.shaper - span.slant;
+  if (span.bow * span.most.rate * span.most.rate > room) {
+    own.rate = rate_on(rung_below(std::sqrt(room / span.bow)));
+  }
+  if (std::min(own.rate, own.acceleration) < kUnlimited) {
+    own.margin = margin_at(std::min(own.rate, span.most.rate));
+    own.from = span.station - own.margin;
+    own.to = span.station + span.length + own.margin;
+    restrict(index, own);
+  }
+  if (index > 0) limit_corner(index);
+}
+
+// A corner is either passed slowly, for as long as the shapers can see it, or stopped at.
+void ShaperLimits::limit_corner(std::size_t index) {
+  Span& span = spans_[index];
+  const Span& before = spans_[index - 1];
+  const double top = std::max(before.most.rate, span.most.rate);
+  const double rate = rate_for(index, top);
+  if (rate < top) {
+    double slow_loss = 0;
+    double stop_loss = 0;
+    for (const Span* side : {&before, &std::as_const(span)}) {
+      // On a tight curve, or between close corners, the machine would not reach its feed anyway.
+      const Getaway& ramp = side->most;
+      const double usual =
+          std::max(rate, std::min({ramp.rate, side->whole.rate,
+                                   std::sqrt(rate * rate + ramp.acceleration * side->length)}));
+      slow_loss += margin_at(rate) * (1 / rate - 1 / usual) + time_lost(ramp, usual, usual - rate);
+      stop_loss += time_lost(ramp, usual, usual);
+    }
+    if (span.rest || stop_loss < slow_loss) {
+      const double dwell = dwell_for(index);
+      if (span.rest || stop_loss + dwell < slow_loss) {
+        span.wait = std::max(0.0, dwell - span.rest.value_or(0));
+        return;
+      }
+    }
+  }
+  const double margin = margin_at(rate);
+  restrict(index, {span.station - margin, span.station + margin, rate, kUnlimited, margin});
+}
+
+void ShaperLimits::restrict(std::size_t near, const Restriction& restriction) {
+  while (near > 0 && spans_[near].station > restriction.from) --near;
+  for (; near < spans_.size() && spans_[near].station < restriction.to; ++near) {
+    Span& span = spans_[near];
+    if (restriction.rate >= std::min(span.most.rate, span.whole.rate) &&
+        restriction.acceleration >= std::min(span.most.acceleration, span.whole.acceleration)) {
+      continue;
+    }
+    if (restriction.from > span.station || restriction.to < span.station + span.length) {
+      span.parts.push_back(restriction);
+      continue;
+    }
+    span.whole.rate = std::min(span.whole.rate, restriction.rate);
+    span.whole.acceleration = std::min(span.whole.acceleration, restriction.acceleration);
+  }
+}
+
+// Visits the spans on one side that begin within `distance`, each with the turn at its near end and
+// how far away that is. The corner's own turn is left out.
+template <class Visit>
+void ShaperLimits::walk(std::size_t index, Side side, const double& distance, Visit visit) const {
+  const double corner = spans_[index].station;
+  for (std::size_t k = index; side == kAhead ? k < spans_.size() : k > 0;
+       side == kAhead ? ++k : --k) {
+    const double away = std::abs(spans_[k].station - corner);
+    if (k != index && away >= distance) return;
+    visit(spans_[side == kAhead ? k : k - 1], k == index ? Vec{} : spans_[k].turn, away);
+  }
+}
+
+// The pulls are added whatever their directions. Those that cancel at one speed would not at the
+// next. Their sum is convex between corners, so it is enough to look at each corner.
+double ShaperLimits::miss_at(std::size_t index, double rate) const {
+  double pull = spread_.pull(spans_[index].turn, kAhead, 0, rate);
+  double bow = 0;
+  double slant = 0;
+  double stray = 0;
+  for (const Side side : {kBehind, kAhead}) {
+    walk(index, side, rate * spread_.extent(side),
+         [&](const Span& span, const Vec& turn, double away) {
+           if (away > 0) pull += spread_.pull(turn, side, away, rate);
+           bow = std::max(bow, span.bow);
+           slant = std::max(slant, span.slant);
+           stray = std::max(stray, span.stray);
+         });
+  }
+  // The stray counts once from the moves to their chord, and once back.
+  return pull + bow * rate * rate + slant + 2 * stray;
+}
+
+double ShaperLimits::rate_for(std::size_t index, double top) const {
+  if (miss_at(index, top) <= shares_.shaper) return top;
+  const double highest = rung_below(top) + 1;
+  const auto holds = [&](int down) {
+    return miss_at(index, rate_on(highest - down)) <= shares_.shaper;
+  };
+  constexpr int kMostRungs = 1024;
+  int fails = 0;
+  int down = static_cast<int>(kRungsInAnOctave);
+  for (; down < kMostRungs && !holds(down); down *= 2) fails = down;
+  return rate_on(highest - least_that_holds(fails, down, holds));
+}
+
+Getaway ShaperLimits::getaway(std::size_t index, Side side) const {
+  Getaway ramp;
+  double distance = 0;
+  walk(index, side, distance, [&](const Span& span, const Vec&, double) {
+    const double allowed = span.skew > 0 ? span.slant / span.skew : span.most.acceleration;
+    ramp = {std::max(ramp.rate, span.most.rate), std::max(ramp.acceleration, allowed),
+            std::max(ramp.jerk, span.most.jerk)};
+    distance = ramp.distance(spread_.duration());
+  });
+  return ramp;
+}
+
+// After a dwell as long as the shapers, the two sides of a corner no longer mix.
+double ShaperLimits::dwell_for(std::size_t index) const {
+  const Span& in = spans_[index - 1];
+  const Span& out = spans_[index];
+  const std::array ramps{getaway(index, kBehind), getaway(index, kAhead)};
+  const double turn = norm(out.turn);
+  const auto holds = [&](int steps) {
+    const double dwell = spread_.duration() * steps / kDwellSteps;
+    double bends = 0;  // of the path on each side, while the other still counts
+    double stray = 0;
+    std::array<double, 2> slants{};
+    for (const Side side : {kBehind, kAhead}) {
+      const double distance = ramps[side].distance(spread_.duration() - dwell);
+      double curvature = 0;
+      walk(index, side, distance, [&](const Span& span, const Vec& its_turn, double away) {
+        bends += norm(its_turn) * (distance - away) / 2;
+        curvature = std::max(curvature, span.curvature);
+        slants[side] = std::max(slants[side], span.slant);
+        stray = std::max(stray, span.stray);
+      });
+      bends += curvature * distance * distance / 4;
+    }
+    // Where shapers differ, each side's pull is off its line by up to its slant.
+    const double overlap =
+        spread_.overlap(in.last, ramps[kBehind], out.first, ramps[kAhead], dwell);
+    const double at_corner = std::min(2 * overlap, turn * overlap + slants[0] + slants[1]);
+    const double beside = std::min(1.0, turn) * overlap + std::max(slants[0], slants[1]);
+    return std::max(at_corner, beside) + bends + 2 * stray <= shares_.shaper;
+  };
+  return spread_.duration() * least_that_holds(-1, kDwellSteps, holds) / kDwellSteps;
+}
+
+}  // namespace quadrant::path
