@@ -2,10 +2,22 @@
 
 #include <fmt/core.h>
 
+#include "quadrant/error.hpp"
 #include "quadrant/machine/letters.hpp"
 #include "quadrant/machine/motors.hpp"
 
 namespace quadrant::cli {
+namespace {
+
+void describe_reading(const LoadedJob& job, Result& result) {
+  std::vector<std::string> notes = job.later_notes ? job.later_notes() : std::vector<std::string>{};
+  notes.insert(notes.end(), job.notes.begin(), job.notes.end());
+  result.set("format", job.format);
+  result.set("notes", notes);
+  for (const std::string& note : notes) Result::warn(fmt::format("{}: note: {}", job.name, note));
+}
+
+}  // namespace
 
 void JobOptions::declare(Options& options, bool required) {
   options.add("FILE", "FILE", file, "A table or a program; - is standard input").required(required);
@@ -33,10 +45,22 @@ LoadOptions JobOptions::load_options(const Axes& start) const {
 
 LoadedJob JobOptions::load(const Machine& machine, Result& result, const Axes& start) const {
   LoadedJob job = load_job(file, machine, load_options(start));
-  result.set("format", job.format);
-  result.set("notes", job.notes);
-  for (const std::string& note : job.notes)
-    Result::warn(fmt::format("{}: note: {}", job.name, note));
+  describe_reading(job, result);
+  return job;
+}
+
+LoadedJob JobOptions::load_and_read(const Machine& machine, Result& result,
+                                    const std::function<void(const Job&)>& read) const {
+  LoadOptions options = load_options({});
+  options.notes_later = true;
+  LoadedJob job = load_job(file, machine, options);
+  try {
+    read(job);
+  } catch (const InputError&) {
+    describe_reading(job, result);
+    throw;
+  }
+  describe_reading(job, result);
   return job;
 }
 

@@ -26,6 +26,11 @@ struct JobOptions {
 
   // Also shows the job's notes, and gives them and its format to `result`.
   LoadedJob load(const Machine& machine, Result& result, const Axes& start = {}) const;
+
+  // The same for a command that goes straight through the job with `read`, which is then the only
+  // reading of the file.
+  LoadedJob load_and_read(const Machine& machine, Result& result,
+                          const std::function<void(const Job&)>& read) const;
 };
 
 // Gives the job's `rows` and `duration_s`, and each axis's range and peaks.

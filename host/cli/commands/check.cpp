@@ -169,8 +169,9 @@ class Check : public Command {
       describe_wiring(file.machine, result);
       return;
     }
-    const LoadedJob job = job_.load(file.machine, result);
-    const JobSummary summary = check_job(job, file.machine);
+    JobSummary summary;
+    const LoadedJob job = job_.load_and_read(
+        file.machine, result, [&](const Job& rows) { summary = check_job(rows, file.machine); });
     describe_job(job, summary, file.machine, result);
     describe_shaping_shift(job, summary, file.machine, result);
     if (job.spline_miss) describe_spline_miss(job, file.machine, result);

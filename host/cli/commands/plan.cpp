@@ -24,8 +24,9 @@ class Plan : public Command {
     OutputFile table(output_);
     if (table.is_standard_output()) result.leave_standard_output();
     const Machine machine = machine_.load().machine;
-    const LoadedJob job = job_.load(machine, result);
-    const JobSummary summary = write_table(job, machine, table);
+    JobSummary summary;
+    const LoadedJob job = job_.load_and_read(
+        machine, result, [&](const Job& rows) { summary = write_table(rows, machine, table); });
     table.commit();
     describe_job(job, summary, machine, result);
   }

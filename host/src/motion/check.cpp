@@ -175,12 +175,17 @@ class Checker final : public CheckedRows {
 
   void follow_slide(const Row& row, int i) {
     const Row& from = summary_.last;
-    if (row.position[i] == from.position[i] && row.velocity[i] == 0 && from.velocity[i] == 0)
-      return;
+    AxisSummary& axis = summary_.axes[i];
+    axis.min = std::min(axis.min, row.position[i]);
+    axis.max = std::max(axis.max, row.position[i]);
+    // A cubic stays between its Bézier points, so it seldom has to be searched for an extreme.
+    const double third = row.duration * (1.0 / 3);
+    const double leaving = from.position[i] + third * from.velocity[i];
+    const double arriving = row.position[i] - third * row.velocity[i];
+    if (std::min(leaving, arriving) >= axis.min && std::max(leaving, arriving) <= axis.max) return;
     const Cubic::Range range = Cubic(from, row, i).range();
     check_travel(range.min, i, " on the way to this row");
     check_travel(range.max, i, " on the way to this row");
-    AxisSummary& axis = summary_.axes[i];
     axis.min = std::min(axis.min, range.min);
     axis.max = std::max(axis.max, range.max);
   }

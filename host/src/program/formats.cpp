@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <initializer_list>
+#include <mutex>
 #include <string_view>
+#include <utility>
 
 #include "host/src/program/characters.hpp"
 #include "host/src/program/plan_program.hpp"
@@ -40,6 +42,12 @@ bool any_line_begins(const std::vector<std::string>& lines,
   return false;
 }
 
+// A job may be read on any thread.
+struct NotesSeen {
+  std::mutex mutex;
+  std::optional<std::vector<std::string>> notes;
+};
+
 }  // namespace
 
 bool looks_like_gcode(const std::vector<std::string>& lines) {
@@ -58,11 +66,21 @@ bool looks_like_pmac(const std::vector<std::string>& lines) {
 }
 
 LoadedJob load_gcode(const InputFile& file, const Machine& machine, const LoadOptions& options) {
+  const Axes start = options.start;
+  const auto seen = std::make_shared<NotesSeen>();
   LoadedJob job;
-  job.notes = gcode_notes(file, machine, options.start);
-  job.open = [file, machine, start = options.start] {
-    return plan_program(read_gcode(file, machine, start), file.name(), machine, start);
+  job.open = [=] {
+    const auto keep = [seen](std::vector<std::string> notes) {
+      const std::lock_guard lock(seen->mutex);
+      seen->notes = std::move(notes);
+    };
+    return plan_program(read_gcode(file, machine, start, keep), file.name(), machine, start);
   };
+  job.later_notes = [=] {
+    const std::lock_guard lock(seen->mutex);
+    return seen->notes ? *seen->notes : gcode_notes(file, machine, start);
+  };
+  if (!options.notes_later) job.notes = std::exchange(job.later_notes, nullptr)();
   return job;
 }
 

@@ -23,8 +23,12 @@ class MovesNearTravel : public MoveSource {
       : moves_(std::move(moves)),
         file_(std::move(file)),
         machine_(std::move(machine)),
-        start_(start),
-        position_(start) {}
+        position_(start) {
+    for (int i = 0; i < kAxes; ++i) {
+      lowest_[i] = std::min(machine_.axes[i].min, start[i]) - kMargin;
+      highest_[i] = std::max(machine_.axes[i].max, start[i]) + kMargin;
+    }
+  }
 
   bool next(Move& move) override {
     if (!moves_->next(move)) return false;
@@ -44,11 +48,11 @@ class MovesNearTravel : public MoveSource {
   }
 
   void check(int index, double position, std::int64_t line) const {
+    if (!(position >= lowest_[index] && position <= highest_[index])) refuse(index, position, line);
+  }
+
+  [[noreturn]] void refuse(int index, double position, std::int64_t line) const {
     const Axis& axis = machine_.axes[index];
-    if (position >= std::min(axis.min, start_[index]) - kMargin &&
-        position <= std::max(axis.max, start_[index]) + kMargin) {
-      return;
-    }
     throw InputError(
         file_, line,
         fmt::format("{} reaches {:.9g} {}, outside its travel of {:g} to {:g}; move the path, or "
@@ -60,8 +64,9 @@ class MovesNearTravel : public MoveSource {
   std::unique_ptr<MoveSource> moves_;
   std::string file_;
   Machine machine_;
-  Axes start_;
   Axes position_;
+  Axes lowest_{};
+  Axes highest_{};
 };
 
 }  // namespace

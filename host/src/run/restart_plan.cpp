@@ -27,6 +27,7 @@ RestartPlan plan_restart(const LoadedJob& job, const std::string& path, const Lo
     LoadOptions again = options;
     again.start = from;
     again.retime = false;
+    again.notes_later = true;
     return load_job(path, machine, again);
   };
   AxisMask at_zero = 0;

@@ -35,6 +35,19 @@ TEST(Notes, AnOrdinaryProgramHasNone) {
        {"M3 S0\nG1 X1 F300 S500\nX2 S0\nX3 S500", {}}});
 }
 
+TEST(Notes, ThoseLeftUntilLaterAreTheSameBeforeAndAfterTheJobIsRead) {
+  const InputFile file = program("G43 H3\nG0 X1\nM2\nG0 X2");
+  const LoadedJob job = load_job(file, router(), {.format = "gcode", .notes_later = true});
+  EXPECT_TRUE(job.notes.empty());
+  for (int reading = 0; reading < 2; ++reading) {
+    const std::vector<std::string> notes = job.later_notes();
+    ASSERT_EQ(notes.size(), 2U);
+    EXPECT_TRUE(notes[0].starts_with("line 1: G43 H3 adds no length"));
+    EXPECT_TRUE(notes[1].starts_with("line 4: this move and any after it do not run"));
+    check_job(job, router());
+  }
+}
+
 TEST(Notes, EachCodeWithNothingWiredToItHasOne) {
   expect_notes("gcode", load_machine("xy-table").machine,
                {{"M3 S100\nM8\nM7\nG43 H3\nM4 S200\nM8\nG43 H4",

@@ -25,6 +25,9 @@ struct LoadOptions {
   TimeColumn time = TimeColumn::kUnstated;
   SplineChoice spline = SplineChoice::kDefault;
   Axes start{};  // where programs and tables of relative moves begin
+
+  // G-code is read once more for its notes, unless they are left to LoadedJob::later_notes.
+  bool notes_later = false;
 };
 
 struct LoadedJob : Job {
@@ -34,6 +37,10 @@ struct LoadedJob : Job {
 
   // Set for a spline that passes near its points: reads the file, and gives the widest miss.
   std::function<Axes()> spline_miss;
+
+  // If set, it gives notes that go before `notes`. They are free once the job has been read to its
+  // end, and cost a reading of the file until then.
+  std::function<std::vector<std::string>()> later_notes;
 };
 
 }  // namespace quadrant

@@ -1,6 +1,7 @@
 // Reads G-code as CAM programs write it, with LinuxCNC's meaning. See docs/gcode.md.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -21,5 +22,10 @@ std::unique_ptr<MoveSource> read_gcode(const InputFile& file, const Machine& mac
 // refused.
 std::vector<std::string> gcode_notes(const InputFile& file, const Machine& machine,
                                      const Axes& start = {});
+
+// Both in one reading: `on_notes` is called when the last line has been read.
+std::unique_ptr<MoveSource> read_gcode(const InputFile& file, const Machine& machine,
+                                       const Axes& start,
+                                       std::function<void(std::vector<std::string>)> on_notes);
 
 }  // namespace quadrant

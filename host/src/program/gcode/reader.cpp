@@ -11,8 +11,11 @@ constexpr std::int64_t kLinesPastEnd = 1000;
 
 class GcodeReader : public MoveSource {
  public:
-  GcodeReader(const InputFile& file, Machine machine, const Axes& start)
-      : lines_(file),
+  using OnNotes = std::function<void(std::vector<std::string>)>;
+
+  GcodeReader(const InputFile& file, Machine machine, const Axes& start, OnNotes on_notes = {})
+      : on_notes_(std::move(on_notes)),
+        lines_(file),
         machine_(std::move(machine)),
         path_(lines_, machine_, start),
         advisor_(lines_, machine_),
@@ -23,6 +26,7 @@ class GcodeReader : public MoveSource {
       if (ended_) return false;
       ended_ = !read_line();
       if (ended_) path_.finish();
+      if (ended_ && on_notes_) on_notes_(last_notes());
     }
     return true;
   }
@@ -31,13 +35,21 @@ class GcodeReader : public MoveSource {
     try {
       for (Move move; next(move);) {
       }
+    } catch (const InputError&) {
+      return advisor_.notes().texts();  // reading the moves reports the error
+    }
+    return last_notes();
+  }
+
+ private:
+  std::vector<std::string> last_notes() {
+    try {
       look_past_end();
-    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): reading the moves reports it
+    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): it need not even be text
     }
     return advisor_.notes().texts();
   }
 
- private:
   // Anything may follow the end, but moves there are a second program, or a subprogram.
   void look_past_end() {
     const std::int64_t end = lines_.line();
@@ -69,6 +81,7 @@ class GcodeReader : public MoveSource {
     return interpreter_.execute(block);
   }
 
+  OnNotes on_notes_;
   LineReader lines_;
   Machine machine_;
   gcode::ToolPath path_;
@@ -84,6 +97,11 @@ class GcodeReader : public MoveSource {
 std::unique_ptr<MoveSource> read_gcode(const InputFile& file, const Machine& machine,
                                        const Axes& start) {
   return std::make_unique<GcodeReader>(file, machine, start);
+}
+
+std::unique_ptr<MoveSource> read_gcode(const InputFile& file, const Machine& machine,
+                                       const Axes& start, GcodeReader::OnNotes on_notes) {
+  return std::make_unique<GcodeReader>(file, machine, start, std::move(on_notes));
 }
 
 std::vector<std::string> gcode_notes(const InputFile& file, const Machine& machine,
