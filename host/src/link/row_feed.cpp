@@ -11,6 +11,9 @@ namespace {
 // With fewer seconds in hand, a slow PC at a doubled feed has only just the time to plan more.
 constexpr double kFewSeconds = 1.5;
 
+// Each line that shares a row takes memory too: some 10 MB for this many.
+constexpr std::size_t kMostLinesInHand = 250'000;
+
 // In virtual time the machine stands while rows are made, so those beyond the first seconds are
 // made a few at a time.
 constexpr int kRowsInATurn = 64;
@@ -54,7 +57,8 @@ bool RowFeed::late() const {
 }
 
 bool RowFeed::has_room() const {
-  return rows_.empty() || (rows_.size() < kMostRowsInHand && seconds_in_hand() < read_ahead_);
+  return rows_.empty() || (rows_.size() < kMostRowsInHand && lines_in_hand_ < kMostLinesInHand &&
+                           seconds_in_hand() < read_ahead_);
 }
 
 void RowFeed::make_row() {
@@ -77,7 +81,10 @@ void RowFeed::make_row() {
 // The end is told with the last row, so that a stream is never found whole but not ended.
 void RowFeed::hand_over() {
   finished_ = !made_ || (made_->wire.flags & protocol::Row::kLast) != 0;
-  if (made_) rows_.push_back(std::move(*made_));
+  if (!made_) return;
+  line_counts_.push_back(made_->lines.vertices());
+  lines_in_hand_ += line_counts_.back();
+  rows_.push_back(std::move(*made_));
 }
 
 void RowFeed::read_until_closed() {
@@ -118,6 +125,8 @@ EncodedRow* RowFeed::front() {
 void RowFeed::pop() {
   const std::lock_guard lock(mutex_);
   rows_.pop_front();
+  lines_in_hand_ -= line_counts_.front();
+  line_counts_.pop_front();
   room_.notify_one();
 }
 

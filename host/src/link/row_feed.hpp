@@ -87,6 +87,8 @@ class RowFeed final : private RowSource {
   mutable std::mutex mutex_;  // for the rest
   std::condition_variable room_;
   std::deque<EncodedRow> rows_;
+  std::deque<std::size_t> line_counts_;  // of each, since the link takes a row's lines before pop()
+  std::size_t lines_in_hand_ = 0;
   bool finished_ = false;
   std::atomic<bool> closing_ = false;
 

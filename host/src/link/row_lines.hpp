@@ -19,6 +19,7 @@ class RowLines {
 
   std::int64_t first() const { return path_.empty() ? last_ : path_.front().line; }
   std::int64_t last() const { return last_; }
+  std::size_t vertices() const { return path_.size(); }
 
   // `position` is on the path.
   std::int64_t at(const Axes& position) const;
