@@ -18,7 +18,8 @@ constexpr double kLeastPlannerShare = 0.1;
 // shaper would allow this many times the speed at a corner that the planner's blend does.
 constexpr double kBlendWeight = 2.5;
 
-// Of the shaper's share, for accelerating along a path whose axes have different shapers.
+// Of the shaper's share, for accelerating on an arc or near a corner, where axes have different
+// shapers.
 constexpr double kSlantShare = 0.3;
 
 // Speeds are rounded down to steps of about 2 %, so that neighbouring moves often share a feed.
@@ -37,6 +38,11 @@ int least_that_holds(int fails, int holds, Test test) {
     (test(middle) ? holds : fails) = middle;
   }
   return holds;
+}
+
+// The acceleration at which a span uses all of its slant, if the axes could give more.
+double slant_limit(const Span& span) {
+  return span.slant < span.skew * span.most.acceleration ? span.slant / span.skew : kUnlimited;
 }
 
 // The time lost in slowing from `top` by `drop`.
@@ -131,25 +137,49 @@ double ShaperLimits::margin_at(double rate) const {
 
 void ShaperLimits::limit_next() {
   const std::size_t index = limited_++;
-  const Span& span = spans_[index];
   if (!shares_.slows) return;
-  Restriction own;
-  if (span.slant < span.skew * span.most.acceleration) own.acceleration = span.slant / span.skew;
-  const double room = shares_.shaper - span.slant;
-  if (span.bow * span.most.rate * span.most.rate > room) {
-    own.rate = rate_on(rung_below(std::sqrt(room / span.bow)));
+  Span& span = spans_[index];
+  if (span.curvature > 0) {
+    limit_arc(index);
+  } else {
+    // Away from its corners a line has no other use for the shaper's share.
+    const double allowed = (shares_.shaper - 2 * span.stray) / span.skew;
+    if (allowed < span.most.acceleration) {
+      span.whole.acceleration = std::min(span.whole.acceleration, allowed);
+    }
   }
-  if (std::min(own.rate, own.acceleration) < kUnlimited) {
-    own.margin = margin_at(std::min(own.rate, span.most.rate));
-    own.from = span.station - own.margin;
-    own.to = span.station + span.length + own.margin;
-    restrict(index, own);
+  if (index > 0) limit_acceleration_near(index, limit_corner(index));
+}
+
+void ShaperLimits::limit_arc(std::size_t index) {
+  const Span& arc = spans_[index];
+  Restriction own{.acceleration = slant_limit(arc)};
+  const double room = shares_.shaper - arc.slant;
+  if (arc.bow * arc.most.rate * arc.most.rate > room) {
+    own.rate = rate_on(rung_below(std::sqrt(room / arc.bow)));
   }
-  if (index > 0) limit_corner(index);
+  own.margin = margin_at(std::min(own.rate, arc.most.rate));
+  own.from = arc.station - own.margin;
+  own.to = arc.station + arc.length + own.margin;
+  restrict(index, own);
+}
+
+// It reaches as far as the machine can get from the corner in the shapers' duration.
+void ShaperLimits::limit_acceleration_near(std::size_t index, double rate) {
+  const Span& before = spans_[index - 1];
+  const Span& span = spans_[index];
+  const double acceleration = std::min(slant_limit(before), slant_limit(span));
+  if (acceleration == kUnlimited) return;
+  const double time = spread_.duration();
+  const double mean_rate =
+      std::min(rate + acceleration * time / 2, std::max(before.most.rate, span.most.rate));
+  const double margin = mean_rate * time + shares_.planner;
+  restrict(index, {span.station - margin, span.station + margin, kUnlimited, acceleration, margin});
 }
 
 // A corner is either passed slowly, for as long as the shapers can see it, or stopped at.
-void ShaperLimits::limit_corner(std::size_t index) {
+// Returns its speed.
+double ShaperLimits::limit_corner(std::size_t index) {
   Span& span = spans_[index];
   const Span& before = spans_[index - 1];
   const double top = std::max(before.most.rate, span.most.rate);
@@ -170,12 +200,13 @@ void ShaperLimits::limit_corner(std::size_t index) {
       const double dwell = dwell_for(index);
       if (span.rest || stop_loss + dwell < slow_loss) {
         span.wait = std::max(0.0, dwell - span.rest.value_or(0));
-        return;
+        return 0;
       }
     }
   }
   const double margin = margin_at(rate);
   restrict(index, {span.station - margin, span.station + margin, rate, kUnlimited, margin});
+  return rate;
 }
 
 void ShaperLimits::restrict(std::size_t near, const Restriction& restriction) {
@@ -245,7 +276,7 @@ Getaway ShaperLimits::getaway(std::size_t index, Side side) const {
   Getaway ramp;
   double distance = 0;
   walk(index, side, distance, [&](const Span& span, const Vec&, double) {
-    const double allowed = span.skew > 0 ? span.slant / span.skew : span.most.acceleration;
+    const double allowed = std::min(slant_limit(span), span.most.acceleration);
     ramp = {std::max(ramp.rate, span.most.rate), std::max(ramp.acceleration, allowed),
             std::max(ramp.jerk, span.most.jerk)};
     distance = ramp.distance(spread_.duration());

@@ -33,7 +33,7 @@ struct Span {
   // ShaperLimits fills in the rest.
   double station = 0;
   Vec turn;                    // from the span before
-  double slant = 0;            // how far accelerating along it may move the path
+  double slant = 0;            // how far accelerating may move the path, near its ends or on an arc
   std::optional<double> wait;  // the path must stop before it, and rest this much longer
   Restriction whole;           // only its limits count
   std::vector<Restriction> parts;
@@ -70,7 +70,9 @@ class ShaperLimits {
   double reach() const { return top_rate_ * spread_.duration() + shares_.planner; }
   double margin_at(double rate) const;
   void limit_next();
-  void limit_corner(std::size_t index);
+  void limit_arc(std::size_t index);
+  double limit_corner(std::size_t index);
+  void limit_acceleration_near(std::size_t index, double rate);
   void restrict(std::size_t near, const Restriction& restriction);
 
   // These are about the corner at the start of a span.

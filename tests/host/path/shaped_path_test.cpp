@@ -197,6 +197,7 @@ TEST(Shaping, AxesThatShareAShaperKeepTheirFullAccelerationOnALine) {
   const Rows mixed = plan(line, machine);
   EXPECT_LT(peaks_of(mixed, machine).acceleration, 0.5);
   EXPECT_LE(miss_of(mixed, line, machine), 1);
+  EXPECT_GT(miss_of(mixed, line, machine), 0.8);
   EXPECT_NEAR(duration_of(plan({line_to({30, 0})}, machine)), 30.0 / 100 + 100.0 / 1000, 0.004);
 }
 
