@@ -273,7 +273,8 @@ class ShaperMoves final : public MoveSource {
 
     const Segment shape = shape_of(move, std::exchange(written_, move.end), space_);
     const double share = feed_share(shape);
-    for (double from = 0; from < 1;) {
+    double from = 0;
+    while (from < 1) {
       const Restriction here = restriction_at(span.whole, from);
       double to = here.to;
       for (Restriction after; to < 1; to = after.to) {
