@@ -115,10 +115,10 @@ TEST(PlanOnce, ASimulatedRunHasTheRowsThatPlanGives) {
 
 // The feed is so low that the path leaves the take-up nearly all of the acceleration.
 TEST(PlanOnce, AShortJobsTakeUpIsAsQuickAsAfterTheFullCheck) {
-  const std::vector<std::string> slack{"axis.x.backlash=0.2", "axis.x.max_jerk=5000"};
+  const std::vector<std::string> slack{"axis.x.backlash=0.2", "axis.x.max_jerk=1e6"};
   const auto motor_path = [&](const auto& check) {
     Bench bench("router", slack);
-    const Job job = gcode_job("G1 X2 F30\nX1.8", bench.file.machine);
+    const Job job = gcode_job("G1 X0.4 F6\nX0.38", bench.file.machine);
     std::vector<double> motor;
     run_job(bench.controller, job, check(job, bench.file.machine),
             {.on_sample = [&](const JobSample& sample) { motor.push_back(sample.motor[0]); }});
