@@ -48,7 +48,11 @@ MachinePlant::MachinePlant(const Machine& machine, PlantConfig config)
     : config_(std::move(config)), random_(config_.seed) {
   sensors_.inputs = config_.inputs;
   for (const Motor& motor : motors_of(machine)) build(motor);
-  for (const int channel : used_) sense(channel);
+  for (const int channel : used_) {
+    const FrameConfig& frame = config_.axes[channel].frame;
+    if (frame.frequency > 0) frames_.emplace_back(channel, Frame(frame, carriage(channel)));
+    sense(channel);
+  }
   cause_due_faults();
 }
 
@@ -137,6 +141,10 @@ void MachinePlant::advance(double seconds, const Drives& drives) {
   if (config_.kinematics == Kinematics::kCoreXy) {
     for (const int axis : {0, 1}) sense(axis);  // either motor moves both switches
   }
+  for (auto& [channel, frame] : frames_) {
+    axes_[channel].deflection = frame.advance(seconds, carriage(channel));
+    sense(channel);
+  }
   outputs_ = drives.outputs;
   if (config_.loopback) sensors_.inputs = config_.inputs | outputs_;
   time_ += seconds;
@@ -165,14 +173,14 @@ void MachinePlant::sense(int axis) {
   sensors.count = true_count(axis) - state.lost_counts;
   if (state.broken_at) sensors.count = count_without_b(sensors.count, *state.broken_at);
 
-  const double slide = this->slide(axis);
+  const double slide = carriage(axis);
   const bool active_low = config.wiring.limits_active_low;
   sensors.limit_min = (slide <= config.switches.limit_min || state.pressed_limit < 0) != active_low;
   sensors.limit_max = (slide >= config.switches.limit_max || state.pressed_limit > 0) != active_low;
   sensors.home = at_home(config, slide);
   if (config.slide_encoder.input >= 0) {
     sensors_.axes[config.slide_encoder.input].count =
-        nearest((slide - state.slide_at_start) * config.slide_encoder.scale);
+        nearest((slide + state.deflection - state.slide_at_start) * config.slide_encoder.scale);
   }
 }
 
@@ -217,7 +225,7 @@ double MachinePlant::motor(int axis) const {
   return axes_[axis].mechanism ? axes_[axis].mechanism->motor() : 0;
 }
 
-double MachinePlant::slide(int axis) const {
+double MachinePlant::carriage(int axis) const {
   if (config_.kinematics == Kinematics::kCoreXy && axis < 2) {
     return to_carriage(config_.kinematics,
                        {axes_[0].mechanism->slide(), axes_[1].mechanism->slide()})[axis];

@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
+#include "sim/plant/frame.hpp"
 #include "sim/plant/plant.hpp"
 #include "sim/plant/plant_config.hpp"
 
@@ -34,7 +36,7 @@ class MachinePlant final : public Plant {
   const PlantConfig& config() const { return config_; }
   double time() const { return time_; }
   double motor(int axis) const;
-  double slide(int axis) const;
+  double slide(int axis) const { return carriage(axis) + axes_[axis].deflection; }
   bool enabled(int axis) const { return axes_[axis].enabled; }
   std::int64_t lost_steps(int axis) const;
   std::uint8_t outputs() const { return outputs_; }
@@ -68,11 +70,13 @@ class MachinePlant final : public Plant {
     bool enabled = false;
     bool jammed = false;
     double force = 0;
-    double awake_at = 0;  // when the amplifier, once enabled, starts to obey
+    double deflection = 0;  // of the frame
+    double awake_at = 0;    // when the amplifier, once enabled, starts to obey
   };
 
   void build(const Motor& motor);
   void strain_beams();
+  double carriage(int axis) const;
   bool has_slide(int axis) const { return axes_[axis].mechanism && config_.axes[axis].follows < 0; }
   void sense(int axis);
   std::int64_t true_count(int axis) const;
@@ -84,6 +88,7 @@ class MachinePlant final : public Plant {
   std::array<AxisState, kChannels> axes_;
   std::vector<int> used_;  // channels
   std::vector<int> second_motors_;
+  std::vector<std::pair<int, Frame>> frames_;  // of the channels that have one
   Sensors sensors_;
   std::uint8_t outputs_ = 0;
   bool needs_setpoints_ = false;

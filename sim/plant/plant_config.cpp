@@ -89,6 +89,16 @@ ResonanceConfig read_resonance(const Settings& table) {
   return resonance;
 }
 
+FrameConfig read_frame(const Settings& table) {
+  FrameConfig frame;
+  frame.frequency = table.number("frequency", 0, kHertz, {.min = 0, .max = 20e3});
+  frame.damping = table.number("damping", frame.damping, kPlainNumber, {0, 0.99});
+  if (frame.frequency > 0 && frame.frequency < 0.1) {
+    table.fail("frequency", "must be 0.1 Hz or more, or 0 for a rigid frame");
+  }
+  return frame;
+}
+
 SlideConfig read_slide(const Settings& table) {
   SlideConfig slide;
   slide.mass = amount(table, "mass");
@@ -212,6 +222,7 @@ AxisConfig read_axis(const Settings& table, const Machine& machine, int index, c
   config.motor = read_motor(table.table("motor"), axis.kind, config.slide.gravity != 0);
   config.amplifier = read_amplifier(table.table("amplifier"), config.motor);
   config.resonance = read_resonance(table.table("resonance"));
+  config.frame = read_frame(table.table("frame"));
   config.stiction = table.number("stiction", 0, kPlainNumber, {.min = 0, .max = 100});
   config.start = table.number("start", 0, length);
   config.start_slack = table.number("start_slack", 0, kPlainNumber, {.min = -1, .max = 1});

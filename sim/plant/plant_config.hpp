@@ -51,6 +51,11 @@ struct ResonanceConfig {
   double share = 0.3;
 };
 
+struct FrameConfig {
+  double frequency = 0;  // Hz, undamped; 0 is a rigid frame
+  double damping = 0.05;
+};
+
 // What the screw has gained once it is warm. It gets there exponentially, from power-up.
 struct HeatConfig {
   double growth = 0;  // per unit of length, from zero
@@ -106,7 +111,7 @@ struct FaultTimes {
 };
 
 // One motor, and what it drives. On a CoreXY machine the first two drive belts, whose "slides" are
-// at x + y and x - y, and only their switches are about the carriage.
+// at x + y and x - y, and only their switches and frames are about the carriage.
 struct AxisConfig {
   int follows = -1;           // the axis whose second motor this is
   double beam_stiffness = 0;  // N/m: with which a gantry resists a change of its racking
@@ -128,6 +133,7 @@ struct AxisConfig {
   SwitchConfig switches;
   Wiring wiring;
   FaultTimes faults;
+  FrameConfig frame;
 
   // The slide's travel for a radian of the motor.
   double metres_per_radian() const { return travel_per_rev * metres_per_unit / kTurn; }
