@@ -22,6 +22,7 @@ class MachineUpdate {
 
   // Those named by --axis, or else all that the machine has.
   AxisMask axes() const;
+  bool axes_are_named() const { return !axis_names_.empty(); }
 
   // Writes the machine file, prints the report's tables and writes the report if one was asked for.
   void finish(const std::vector<KeyChange>& changes, Report report, Result& result);

@@ -1,7 +1,5 @@
 #include "host/src/calibrate/track_trims.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -10,6 +8,7 @@
 #include "host/src/motion/cyclic.hpp"
 #include "host/src/motion/trim_splines.hpp"
 #include "host/src/tune/creep.hpp"
+#include "host/src/tune/significant.hpp"
 
 namespace quadrant {
 namespace {
@@ -43,10 +42,6 @@ std::vector<double> knots_of(const ScrewFit& fit) {
   std::vector<double> knots;
   for (const ScrewPoint& point : fit.table) knots.push_back(point.position);
   return knots;
-}
-
-double significant(double value, int digits) {
-  return std::stod(fmt::format("{:.{}g}", value, digits));
 }
 
 double median(std::vector<double> values) {

@@ -9,8 +9,10 @@
 
 #include "host/src/link/logic_setup.hpp"
 #include "host/src/motion/row_list.hpp"
+#include "host/src/run/slide_reader.hpp"
 #include "host/src/tune/creep.hpp"
 #include "host/src/tune/loop_design.hpp"
+#include "quadrant/machine/motors.hpp"
 #include "quadrant/motion/cubic.hpp"
 
 namespace quadrant {
@@ -29,6 +31,16 @@ constexpr double kSweepDriveShare = 0.35;  // of what friction and load leave
 constexpr double kRippleShare = 0.5;       // of the cruising speed
 
 constexpr double kSlideWatchTime = 3;
+
+constexpr double kShakeTime = 4;
+constexpr double kShakeLead = 0.4;  // of cruise before it, to cross any gap
+constexpr double kShakeTail = 0.1;
+constexpr double kShakeSpeeds[] = {1, -0.93, 0.81, -0.87};
+constexpr double kShakeMargin = 1.15;  // by which the sweep passes the band at each end
+constexpr double kShakeShare =
+    0.6;  // of the limits; the cubics and the wire's rounding add a little
+constexpr double kShakeRipple = 0.25;  // of the cruising speed
+constexpr double kShakeFade = 30;      // rad/s: fading in is like this much more frequency
 
 constexpr double kStepRise = 0.001;
 constexpr double kStepTime = 0.4;
@@ -55,6 +67,15 @@ Stroke fastest_within(double room, double cruise_time, const Limits& limits) {
 }
 
 }  // namespace
+
+Machine without_corrections(Machine machine) {
+  for (Axis& axis : machine.axes) {
+    axis.compensation = {};
+    axis.shaper = {};
+    if (axis.second_motor) axis.second_motor->compensation = {};
+  }
+  return machine;
+}
 
 Axis with_shared_gains(Axis axis) {
   if (!axis.second_motor) return axis;
@@ -123,6 +144,7 @@ Trace Rig::run(const std::vector<Row>& rows, bool driven,
       trace.slide.push_back(static_cast<std::int32_t>(count - slide_zero_) / slide.scale);
     }
     if (axis().second_motor) trace.rack.push_back(sample.second_motor[axis_] - sample.motor[axis_]);
+    if (watch_) watch_(sample);
   };
   stream.on_progress = [&](const StreamProgress&) {
     if (options_.on_progress) options_.on_progress(stage_);
@@ -236,6 +258,62 @@ Rig::SlideTraces Rig::watch_slide(const Limits& limits) {
   traces.creep = run(Stroke::over(std::min(creep, high_ - position_),
                                   {creep / kCreepTime, limits.acceleration, limits.jerk}));
   return traces;
+}
+
+// The cruise keeps the slide against one flank of its gap and out of stiction. It also spreads a
+// sine that is smaller than a step over the timing of many steps.
+Shake Rig::shake(const Limits& limits, Instrument* instrument) {
+  const Limits gentle{kShakeShare * limits.velocity, kShakeShare * limits.acceleration,
+                      kShakeShare * limits.jerk};
+  const Stroke fastest = fastest_within(high_ - low_, kShakeLead + kShakeTime + kShakeTail,
+                                        {0.7 * gentle.velocity, gentle.acceleration, gentle.jerk});
+  const auto amplitude = [&](double frequency) {
+    const double omega = kTurn * frequency + kShakeFade;
+    return 1 / std::hypot(omega / (kShakeRipple * fastest.velocity),
+                          omega * omega / gentle.acceleration,
+                          gentle.jerk > 0 ? std::pow(omega, 3) / gentle.jerk : 0);
+  };
+  const double top = std::min(kShakeMargin * kHighestMode, 1 / (kRowsPerPeriod * period_));
+  const Sweep sweep{.start_time = fastest.ramp_time + kShakeLead,
+                    .duration = kShakeTime,
+                    .from = kLowestMode / kShakeMargin,
+                    .to = top,
+                    .amplitude = amplitude,
+                    .of_position = true};
+
+  Shake shake{period_, kLowestMode, top / kShakeMargin};
+  move_to(std::clamp(position_, low_, high_ - fastest.distance()), gentle);
+  for (const double share : kShakeSpeeds) {
+    Stroke stroke = fastest;
+    stroke.velocity *= share;
+    shake.passes.push_back(shake_once(stroke, sweep, instrument));
+  }
+  go_back(gentle);
+  return shake;
+}
+
+// A stepper is taken to be where it is told, since its single steps would only be noise.
+ShakenPass Rig::shake_once(const Stroke& stroke, const Sweep& sweep, Instrument* instrument) {
+  const Machine& machine = controller_.machine();
+  SlideReader slides(machine, instrument);
+  ShakenPass pass;
+  watch_ = [&](const StreamSample& sample) {
+    Axes actual{};
+    if (!slides.read(sample, actual)) {
+      throw MachineError("no_reading", "the instrument gave no reading; check its sync cable");
+    }
+    const double since = sample.time - sweep.start_time;
+    if (since < 0 || since > sweep.duration + kShakeTail) return;
+    const Axes motors = axis().kind == AxisKind::kServo
+                            ? to_carriage(machine.kinematics, sample.motor)
+                            : sample.command;
+    pass.wanted.push_back(sweep.drive_at(sample.time));
+    pass.motor.push_back(motors[axis_] - stroke.velocity * since);
+    pass.slide.push_back(actual[axis_] - stroke.velocity * since);
+  };
+  run(stroke_rows(axis_, position_, stroke, period_, &sweep));
+  watch_ = nullptr;
+  return pass;
 }
 
 // The command outruns the axis's limits, as a step must, over a few dozen counts.

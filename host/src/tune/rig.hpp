@@ -1,9 +1,13 @@
-// Runs the trials of one servo axis within a range, and records them.
+// Runs the trials of one axis within a range, and records them.
 #pragma once
 
 #include "host/src/tune/response.hpp"
+#include "host/src/tune/shake.hpp"
 
 namespace quadrant {
+
+// With no compensation and no shapers.
+Machine without_corrections(Machine machine);
 
 // A gantry is tuned as one body, so its second motor gets the gains of the first.
 Axis with_shared_gains(Axis axis);
@@ -42,6 +46,10 @@ class Rig {
   // Steps the command by `size` and back, without feed-forward.
   Trace step(double size);
 
+  // Cruises several times with a swept sine in the command, all within `limits`, and goes back. The
+  // slide is read by the instrument, or if that is null by its encoder.
+  Shake shake(const Limits& limits, Instrument* instrument);
+
   void go_back(const Limits& limits) { move_to(origin_, limits); }
 
   [[noreturn]] void fail(const std::string& what) const;
@@ -50,6 +58,7 @@ class Rig {
   Trace run(const std::vector<Row>& rows, bool driven = false,
             const std::function<bool(const Trace&)>& enough = {});
   Trace run(const Stroke& stroke, const Sweep* sweep = nullptr);
+  ShakenPass shake_once(const Stroke& stroke, const Sweep& sweep, Instrument* instrument);
   void move_to(double target, const Limits& limits);
   Row rest(double position, double duration) const;
 
@@ -63,6 +72,7 @@ class Rig {
   double high_;
   double period_;  // of telemetry
   std::uint32_t slide_zero_ = 0;
+  std::function<void(const StreamSample&)> watch_;  // also sees what run() records
 };
 
 }  // namespace quadrant

@@ -10,7 +10,6 @@ namespace {
 
 constexpr double kShortestRamp = 0.1;
 constexpr double kLongestRow = 0.005;
-constexpr double kRowsPerPeriod = 5;
 constexpr double kFadeShare = 0.03;
 
 double ramp_distance(double time, double ramp) {
@@ -77,8 +76,9 @@ std::vector<Row> stroke_rows(int axis, double start, const Stroke& stroke, doubl
     step = kLongestRow;
     if (sweep != nullptr) {
       constexpr double kInstant = 1e-6;
-      row.position[drive_column(axis)] = sweep->drive_at(time);
-      row.velocity[drive_column(axis)] =
+      const int column = sweep->of_position ? axis : drive_column(axis);
+      row.position[column] += sweep->drive_at(time);
+      row.velocity[column] +=
           (sweep->drive_at(time + kInstant) - sweep->drive_at(time - kInstant)) / (2 * kInstant);
       if (time < sweep->start_time + sweep->duration) {
         step = std::min(step, 1 / (kRowsPerPeriod * sweep->frequency_at(time)));

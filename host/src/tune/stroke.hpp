@@ -1,4 +1,4 @@
-// One move of one axis at a steady speed, with a swept drive to add while it cruises.
+// One move of one axis at a steady speed, with a swept sine to add while it cruises.
 #pragma once
 
 #include <functional>
@@ -10,6 +10,8 @@
 namespace quadrant {
 
 inline constexpr double kTurn = 2 * std::numbers::pi;
+
+inline constexpr double kRowsPerPeriod = 5;  // of a sweep, at least
 
 struct Stroke {
   double velocity = 0;
@@ -33,6 +35,7 @@ struct Sweep {
   double from = 0;  // Hz
   double to = 0;
   std::function<double(double frequency)> amplitude;
+  bool of_position = false;  // it is added to the command, and not to the drive
 
   double frequency_at(double time) const;
   double drive_at(double time) const;

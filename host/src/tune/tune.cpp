@@ -12,20 +12,18 @@
 #include "host/src/tune/loop_design.hpp"
 #include "host/src/tune/rig.hpp"
 #include "host/src/tune/rigid_body.hpp"
+#include "host/src/tune/significant.hpp"
 #include "host/src/tune/slide_gap.hpp"
 #include "quadrant/machine/motors.hpp"
 
 namespace quadrant {
 namespace {
 
-constexpr double kLeastRangeCounts = 400;
 constexpr double kDesignAllowance = 4;  // degrees more than is asked, for the measurement's error
 constexpr double kLeastGainMargin = 6;  // dB
 constexpr int kAttempts = 4;
 constexpr double kWorstSlideScale = 0.03;
 constexpr double kFarthestGapChange = 0.99;
-
-double four_digits(double value) { return std::stod(fmt::format("{:.4g}", value)); }
 
 // A soft spring and damper, which need no model. Full drive comes at half of the distance that
 // trips, and the damping is right for a motor that can just reach max_acceleration. A stronger one
@@ -45,9 +43,9 @@ Axis softly_held(Axis axis, double range) {
 }
 
 void set_feed_forward(Servo& servo, const RigidBody& body) {
-  servo.acceleration_ff = four_digits(body.inertia);
-  servo.velocity_ff = four_digits(body.viscous);
-  servo.friction_ff = four_digits(std::min(body.friction, servo.output_limit));
+  servo.acceleration_ff = significant(body.inertia);
+  servo.velocity_ff = significant(body.viscous);
+  servo.friction_ff = significant(std::min(body.friction, servo.output_limit));
 }
 
 double spare_drive(const Axis& axis, const RigidBody& body) {
@@ -68,8 +66,8 @@ void lower_limits(AxisTuning& tuning) {
   const auto lower = [&](const char* key, double& limit, double most, double safe) {
     if (limit <= most) return;
     tuning.notes.push_back(fmt::format("{} is lowered from {:g} to {:g}, which the motor can do",
-                                       key, limit, four_digits(safe)));
-    limit = four_digits(safe);
+                                       key, limit, significant(safe)));
+    limit = significant(safe);
   };
   const double spare = spare_drive(axis, body);
   const double top_speed = spare / std::max(body.viscous, 1e-30);
@@ -182,7 +180,7 @@ class AxisTuner {
     for (std::size_t i = 0; i < lags.size(); ++i) lags[i] -= traces.creep.slide[i];
     const double steps = std::hypot(count_, 1 / trial_.slide_encoder.scale);
     const double break_away = Creep(lags, steps / std::sqrt(12)).break_away;
-    tuning_.settings.compensation.break_away = break_away > steps ? four_digits(break_away) : 0;
+    tuning_.settings.compensation.break_away = break_away > steps ? significant(break_away) : 0;
     return *gap;
   }
 
@@ -201,7 +199,7 @@ class AxisTuner {
     }
     if (seen.gap < 2 * least) return;
     const bool stated = widest_gap(compensation) > 0;
-    if (!stated) compensation.backlash = four_digits(seen.gap);
+    if (!stated) compensation.backlash = significant(seen.gap);
     tuning_.notes.push_back(fmt::format("the slide encoder shows {:.4g} of lost motion{}", seen.gap,
                                         stated ? "; backlash is left as it is" : ""));
     if (!compensation.backlash_table.empty() || !compensation.screw.empty() ||
@@ -212,7 +210,7 @@ class AxisTuner {
     const double reach = kFarthestGapChange * compensation.backlash / std::abs(seen.slope);
     for (const double end :
          {std::max(axis.min, seen.position - reach), std::min(axis.max, seen.position + reach)}) {
-      compensation.backlash_table.push_back({end, four_digits(seen.at(end) - seen.gap)});
+      compensation.backlash_table.push_back({end, significant(seen.at(end) - seen.gap)});
     }
     tuning_.notes.push_back(fmt::format(
         "the gap changes by {:.2g} for each unit of travel here, and backlash_table takes that to "
@@ -271,10 +269,10 @@ class AxisTuner {
     }
     for (double* term :
          {&servo.kp, &servo.ki, &servo.kd, &servo.derivative_filter, &servo.filter.frequency}) {
-      *term = four_digits(*term);
+      *term = significant(*term);
     }
     const double needed = std::abs(tuning_.body.load) + tuning_.body.friction + 0.05;
-    servo.integral_limit = std::max(servo.integral_limit, four_digits(std::min(needed, 1.0)));
+    servo.integral_limit = std::max(servo.integral_limit, significant(std::min(needed, 1.0)));
     rig_.use(trial_);
   }
 
@@ -340,11 +338,9 @@ std::vector<AxisTuning> tune(Controller& controller, const TuneOptions& options)
     throw InputError("the phase margin to ask for is from 30 to 75 degrees");
   }
   const Machine original = controller.machine();
-  Machine held = original;
+  Machine held = without_corrections(original);
   Axes ranges{};
   for (int i = 0; i < kAxes; ++i) {
-    held.axes[i].compensation = {};
-    if (held.axes[i].second_motor) held.axes[i].second_motor->compensation = {};
     if (!has_axis(options.axes, i) || original.axes[i].kind != AxisKind::kServo) continue;
     ranges[i] = checked_range(original, i, options);
     held.axes[i] = with_shared_gains(softly_held(held.axes[i], ranges[i]));

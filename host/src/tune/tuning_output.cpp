@@ -87,6 +87,11 @@ bool gains_differ(const Servo& first, const Servo& second) {
 
 }  // namespace
 
+Machine with_tunings(Machine machine, const std::vector<AxisTuning>& tunings) {
+  for (const AxisTuning& tuning : tunings) machine.axes[tuning.axis] = tuning.settings;
+  return machine;
+}
+
 std::vector<KeyChange> key_changes(const AxisTuning& tuning, const Machine& machine) {
   const Axis& before = machine.axes[tuning.axis];
   const Axis& after = tuning.settings;

@@ -67,6 +67,8 @@ struct TuneOptions {
   std::function<void(const std::string& stage)> on_progress;
 };
 
+inline constexpr double kLeastRangeCounts = 400;
+
 // A tenth of the travel, and at most two seconds at full speed.
 double tune_range(const Axis& axis);
 
@@ -74,6 +76,8 @@ double tune_range(const Axis& axis);
 // compensation, so configure() or arm() it afresh. Throws InputError before anything moves, or
 // MachineError with the motors off.
 std::vector<AxisTuning> tune(Controller& controller, const TuneOptions& options = {});
+
+Machine with_tunings(Machine machine, const std::vector<AxisTuning>& tunings);
 
 // For rewrite_machine().
 std::vector<KeyChange> key_changes(const AxisTuning& tuning, const Machine& machine);
