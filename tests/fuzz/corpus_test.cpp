@@ -36,6 +36,7 @@ TEST(Corpus, FilesAreReadOrRefused) {
   replay("machine", machine);
   replay("log", log);
   replay("calibration", calibration);
+  replay("accelerometer", accelerometer);
 }
 
 TEST(Corpus, RemoteLinesAreReadOrRefused) { replay("remote", remote); }

@@ -5,6 +5,7 @@
 #include "quadrant/calibrate/text_gauge.hpp"
 #include "quadrant/machine/machine_file.hpp"
 #include "quadrant/operate/remote.hpp"
+#include "quadrant/tune/ringing.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace quadrant::fuzz {
@@ -41,6 +42,22 @@ void calibration(std::string_view input) {
     std::erase_if(readings, [axis](const Reading& reading) { return reading.axis != axis; });
     require(std::isfinite(positioning_figures(readings).accuracy), "the accuracy is finite");
     check_screw(corrected(traverser().axes[axis], readings).screw);
+  });
+}
+
+void accelerometer(std::string_view input) {
+  static const MachineFile router = load_machine("router");
+  read_or_refuse(input, [](const InputFile& file) {
+    for (const AxisRinging& ringing : ringing_from_accelerometer(file, router.machine)) {
+      for (const Mode& mode : ringing.modes) {
+        require(std::isfinite(mode.frequency + mode.damping + mode.share), "a mode is finite");
+      }
+      try {
+        rewrite_machine(router, key_changes(ringing));
+      } catch (const InputError&) {
+        require(false, "a machine file takes the shaper");
+      }
+    }
   });
 }
 

@@ -21,6 +21,7 @@ void machine(std::string_view input);
 void log(std::string_view input);
 
 void calibration(std::string_view input);
+void accelerometer(std::string_view input);
 void remote(std::string_view input);
 
 void frames(std::string_view input);

@@ -198,7 +198,16 @@ class Tune final : public Command {
 
     const double start = transport.now();
     if (gains) tunings_ = tune(controller, options);
-    if (shapers) ringings_ = measure_ringing(controller, with_tunings(machine, tunings_), options);
+    try {
+      if (shapers)
+        ringings_ = measure_ringing(controller, with_tunings(machine, tunings_), options);
+    } catch (const MachineError& error) {
+      // The gains are good even if the link could not keep up with the shaking.
+      if (!gains || error.fault() != "tuning_failed") throw;
+      bar.clear();
+      Result::warn(
+          fmt::format("note: no shaper was tuned, and the motors are off: {}", error.what()));
+    }
     bar.clear();
     target_.describe(controller, result);
     result.set("duration_s", transport.now() - start);

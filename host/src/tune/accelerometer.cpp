@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <filesystem>
+#include <numeric>
 #include <utility>
 
 #include "host/src/tune/accelerometer_file.hpp"
@@ -20,15 +21,22 @@ namespace {
 constexpr int kColumns = 3;
 constexpr double kUsableRate = 0.4;  // the highest frequency, over the sampling rate
 constexpr double kFitBandWidth = 0.004;
+constexpr double kFewestPeakBins = 3;
 constexpr double kPlotBandWidth = 0.012;
 
 // A decay is tried from the last time that the reading passes each of these shares of its peak,
 // since whatever started it may have gone on for a while.
-constexpr double kDecayLevels[] = {0.95, 0.7, 0.5, 0.35, 0.25, 0.15};
+constexpr double kDecayLevels[] = {0.95, 0.7, 0.5, 0.35, 0.25, 0.15, 0.1, 0.06};
 constexpr double kLongestDecay = 6;   // s
 constexpr double kLeastDecay = 0.4;   // nepers, over the record
 constexpr double kFewestPeriods = 4;  // likewise
 constexpr double kWorstDecayFit = 0.03;
+constexpr double kCleanDecayFit = 2;        // times the noise
+constexpr double kDecayAfterSweep = 0.2;    // its least share of the energy
+constexpr double kSecondLook = 0.5;         // nepers of the fastest decay
+constexpr double kLatestSecondLook = 0.05;  // s
+constexpr double kSteadyPole = 0.1;         // how far it may move, as a share of its damping
+constexpr double kLeastPoleWidth = 0.03;
 constexpr double kDecayPrecision = 3e-4;  // of a bin, as a share of the largest
 
 // Another column counts as shaken too if it has this share of the strongest one's power, and
@@ -67,8 +75,8 @@ Spectrum relative_spectrum(const Bins& bins, double lowest, double highest) {
   return spectrum;
 }
 
-// None unless they die away, and are all that there is.
-std::vector<Mode> fit_decay(const Bins& bins) {
+// With no modes unless they die away.
+ModeFit fit_decay(const Bins& bins) {
   std::vector<FitPoint> points;
   double largest = 0;
   for (std::size_t k = 1; k < bins.values.size(); ++k) {
@@ -78,31 +86,61 @@ std::vector<Mode> fit_decay(const Bins& bins) {
   }
   if (largest == 0) return {};
   for (FitPoint& point : points) point.noise = kDecayPrecision * largest;
-  const ModeFit fit = fit_modes(points);
-  if (fit.modes.empty() || fit.unexplained > kWorstDecayFit) return {};
+  ModeFit fit = fit_modes(points);
+  if (fit.modes.empty()) return {};
   const double periods = fit.modes[0].frequency / bins.spacing;
   if (periods < kFewestPeriods || kTurn * fit.modes[0].damping * periods < kLeastDecay) return {};
-  return fit.modes;
+  return fit;
 }
 
-bool find_decay(const Shaking& shaking, AxisRinging& ringing) {
+// The rest of a push can be fitted with modes too, but those change when the fit starts later.
+bool stays_the_same(const std::vector<Mode>& modes, std::span<const double> decay, double highest) {
+  double fastest = 0;
+  for (const Mode& mode : modes) fastest = std::max(fastest, kTurn * mode.frequency * mode.damping);
+  const double wait = std::min(kSecondLook / fastest, kLatestSecondLook);
+  decay =
+      decay.subspan(std::min<std::size_t>(std::lround(wait / Recording::kPeriod), decay.size()));
+  const std::vector<Mode> later = fit_decay(fourier(decay, Recording::kPeriod, highest)).modes;
+  return std::ranges::all_of(modes, [&](const Mode& mode) {
+    return std::ranges::any_of(later, [&](const Mode& again) {
+      const double moved =
+          std::hypot(again.frequency / mode.frequency - 1, again.damping - mode.damping);
+      return moved < kSteadyPole * (mode.damping + kLeastPoleWidth);
+    });
+  });
+}
+
+double energy_of(std::span<const double> samples) {
+  return std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0);
+}
+
+// Takes the longest end of the recording that is a free decay and nothing else, or failing that the
+// one that is nearest to it. It must hold `least_share` of the energy.
+bool find_decay(const Shaking& shaking, double least_share, AxisRinging& ringing) {
   const std::span<const double> samples = shaking.samples;
+  const double least_energy = least_share * energy_of(samples);
   double peak = 0;
   for (const double sample : samples) peak = std::max(peak, std::abs(sample));
+  double unexplained = kWorstDecayFit;
   std::size_t tried = 0;
   for (const double level : kDecayLevels) {
     std::size_t start = samples.size();
     while (start > 0 && std::abs(samples[start - 1]) < level * peak) --start;
     if (std::exchange(tried, start) == start) continue;
-    const std::size_t length = std::min(
-        samples.size() - start, static_cast<std::size_t>(kLongestDecay / Recording::kPeriod));
-    const Bins bins = fourier(samples.subspan(start, length), Recording::kPeriod, shaking.highest);
-    ringing.modes = fit_decay(bins);
-    if (ringing.modes.empty()) continue;
-    ringing.before = relative_spectrum(bins, ringing.lowest, ringing.highest);
-    return true;
+    const auto longest = static_cast<std::size_t>(kLongestDecay / Recording::kPeriod);
+    const auto decay = samples.subspan(start, std::min(samples.size() - start, longest));
+    if (energy_of(decay) < least_energy) break;
+    const Bins bins = fourier(decay, Recording::kPeriod, shaking.highest);
+    const ModeFit fit = fit_decay(bins);
+    const bool clean = fit.unexplained < kWorstDecayFit && fit.over_noise < kCleanDecayFit;
+    if (!clean && !(fit.unexplained < unexplained)) continue;
+    if (!stays_the_same(fit.modes, decay, shaking.highest)) continue;
+    unexplained = fit.unexplained;
+    ringing.modes = fit.modes;
+    ringing.before = relative_spectrum(bins, kLowestMode, shaking.highest);
+    if (clean) break;
   }
-  return false;
+  return !ringing.modes.empty();
 }
 
 // A decay's phase tells more than its power, but a sweep must not be judged by its last moments.
@@ -111,13 +149,18 @@ AxisRinging ringing_in(const Shaking& shaking) {
       .sensor = RingingSensor::kAccelerometer, .lowest = kLowestMode, .highest = shaking.highest};
   const std::vector<Band> all = bands_of(shaking.bins, kLowestMode, kFitBandWidth);
   const std::vector<Band> bands = within_sweep(all);
-  const bool swept = !bands.empty() && bands.size() < all.size();
-  if (swept) {
+  const bool swept = !bands.empty() && bands.back().frequency < all.back().frequency;
+  if (!find_decay(shaking, swept ? kDecayAfterSweep : 0, ringing) && !bands.empty()) {
     ringing.lowest = bands.front().frequency;
     ringing.highest = bands.back().frequency;
-  }
-  if (swept || !find_decay(shaking, ringing)) {
     ringing.modes = fit_peaks(bands);
+    for (const Mode& mode : ringing.modes) {
+      if (2 * mode.damping * mode.frequency > kFewestPeakBins * shaking.bins.spacing) continue;
+      ringing.notes.push_back(
+          fmt::format("the peak at {:.3g} Hz is as narrow as this recording can show, so it may be "
+                      "a steady tone, and its damping is unsure",
+                      mode.frequency));
+    }
     ringing.before = relative_spectrum(shaking.bins, ringing.lowest, ringing.highest);
   }
   // The scale is unknown, so the modes are taken to make up the whole motion.

@@ -173,6 +173,8 @@ ModeFit fit_modes(const std::vector<FitPoint>& points) {
   keep_strongest(fit.modes);
   const double noise = std::min(noise_energy(left), left.squaredNorm());
   if (whole > noise) fit.unexplained = (left.squaredNorm() - noise) / (whole - noise);
+  // What is under the points' stated noise does not count against a fit.
+  fit.over_noise = left.squaredNorm() / std::max(noise, static_cast<double>(points.size()));
   return fit;
 }
 

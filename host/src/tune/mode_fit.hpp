@@ -28,6 +28,7 @@ struct ModeFit {
   // The strongest first. In a free decay their shares are those of their first amplitudes.
   std::vector<Mode> modes;
   double unexplained = 1;  // the share of the output's energy, noise apart, that the fit leaves
+  double over_noise = kUnlimited;  // all that it leaves, over the noise
 };
 
 // The points are neighbouring bins of records with no window. The output is the deflection and the

@@ -13,10 +13,11 @@ namespace {
 constexpr int kMostPeaks = 4;
 constexpr std::size_t kFewestBands = 30;
 constexpr double kPeakSignificance = 40;  // what a peak must take off the deviance
+constexpr double kBelowBandCost = 100;
 constexpr double kPeakOverNoise = 4;
-constexpr double kLeastProminence = 0.7;  // of a mode's own peak, where the rigid motion is 1
-constexpr double kClosestPeaks = 0.06;    // as a share of their frequency
-constexpr double kSmoothing = 0.025;      // likewise, each way
+constexpr double kLeastProminence = 2;  // of a peak's power over that of its flanks
+constexpr double kClosestPeaks = 0.06;  // as a share of their frequency
+constexpr double kSmoothing = 0.025;    // likewise, each way
 
 // No resonance falls by this much in power from one side of so short a gap to the other, and stays
 // there.
@@ -24,6 +25,7 @@ constexpr double kEdgeDrop = 10;
 constexpr double kEdgeGap = 0.04;
 constexpr double kLeastEdgeGap = 1;  // Hz
 constexpr double kEdgeReach = 1.15;
+constexpr double kLowestEnd = 20;  // Hz
 constexpr double kStartReach = 1.5;
 
 // A tone stands this far above the bands beside it.
@@ -74,6 +76,12 @@ class PowerModel {
     return noise() + power;
   }
 
+  double prominence(const Mode& mode) const {
+    const double flank = 1 + std::max(2.5 * mode.damping, kClosestPeaks);
+    return power(mode.frequency) /
+           std::sqrt(power(mode.frequency * flank) * power(mode.frequency / flank));
+  }
+
   // A mode's share is its term in the partial fractions.
   std::vector<Mode> modes() const {
     std::vector<Mode> modes;
@@ -106,11 +114,16 @@ class PowerModel {
 
 Eigen::VectorXd deviances(const std::vector<Band>& bands, const Eigen::VectorXd& parameters) {
   const PowerModel model(parameters);
-  Eigen::VectorXd left(std::ssize(bands));
-  for (Eigen::Index k = 0; k < left.size(); ++k) {
+  Eigen::VectorXd left(std::ssize(bands) + 1);
+  for (Eigen::Index k = 0; k < std::ssize(bands); ++k) {
     const double excess = bands[k].power / model.power(bands[k].frequency) - 1;
     const double deviance = 2 * bands[k].bins * (excess - std::log1p(excess));
     left[k] = std::copysign(std::sqrt(std::max(deviance, 0.0)), excess);
+  }
+  // A pole or zero below the band would stand in for the slope, and so falsify the shares.
+  double& below = left[std::ssize(bands)] = 0;
+  for (Eigen::Index i = PowerModel::kFirstPole; i < parameters.size(); i += 2) {
+    below += kBelowBandCost * std::max(std::log(bands.front().frequency) - parameters[i], 0.0);
   }
   return left;
 }
@@ -220,7 +233,7 @@ std::vector<Band> within_sweep(std::vector<Band> bands) {
     if (start > start_drop) std::tie(start_drop, low) = std::pair(start, above);
     const double end =
         drop(between(bands, below / kEdgeReach, below), between(bands, above, kUnlimited));
-    if (end > end_drop) std::tie(end_drop, high) = std::pair(end, below);
+    if (end > end_drop && below > kLowestEnd) std::tie(end_drop, high) = std::pair(end, below);
   }
   std::erase_if(bands, [&](const Band& at) { return at.frequency < low || at.frequency > high; });
   return bands;
@@ -238,7 +251,7 @@ std::vector<Mode> fit_peaks(std::vector<Band> bands) {
   std::vector<Mode> modes = model.modes();
   std::erase_if(modes, [&](const Mode& mode) {
     return mode.frequency < bands.front().frequency || mode.frequency > bands.back().frequency ||
-           mode.damping < kLeastModeDamping || mode.share < 2 * mode.damping * kLeastProminence ||
+           mode.damping < kLeastModeDamping || model.prominence(mode) < kLeastProminence ||
            model.power(mode.frequency) < kPeakOverNoise * model.noise();
   });
   keep_strongest(modes);

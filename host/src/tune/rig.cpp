@@ -35,12 +35,16 @@ constexpr double kSlideWatchTime = 3;
 constexpr double kShakeTime = 4;
 constexpr double kShakeLead = 0.4;  // of cruise before it, to cross any gap
 constexpr double kShakeTail = 0.1;
-constexpr double kShakeSpeeds[] = {1, -0.93, 0.81, -0.87};
-constexpr double kShakeMargin = 1.15;  // by which the sweep passes the band at each end
-constexpr double kShakeShare =
-    0.6;  // of the limits; the cubics and the wire's rounding add a little
-constexpr double kShakeRipple = 0.25;  // of the cruising speed
-constexpr double kShakeFade = 30;      // rad/s: fading in is like this much more frequency
+// Not round, or the steps would fall on the ticks in a short pattern that swallows a small sine.
+constexpr double kShakeSpeeds[] = {0.98731, -0.93137, 0.81419, -0.86743};
+constexpr double kShakeMargin = 1.15;   // by which the sweep passes the band at each end
+constexpr double kShakeShare = 0.6;     // of the limits, to which the cubics add a little
+constexpr double kShakeSpeed = 0.4;     // of the velocity limit
+constexpr double kShakeRipple = 0.25;   // of the cruising speed
+constexpr double kShakeFade = 30;       // rad/s: fading in is like this much more frequency
+constexpr double kCountsPerPeriod = 3;  // or steps, at least, for them to carry the sine
+constexpr double kLeastShakeTop = 12;   // Hz
+constexpr double kQueuedRows = 150;     // under half of what the smallest board holds
 
 constexpr double kStepRise = 0.001;
 constexpr double kStepTime = 0.4;
@@ -265,15 +269,26 @@ Rig::SlideTraces Rig::watch_slide(const Limits& limits) {
 Shake Rig::shake(const Limits& limits, Instrument* instrument) {
   const Limits gentle{kShakeShare * limits.velocity, kShakeShare * limits.acceleration,
                       kShakeShare * limits.jerk};
-  const Stroke fastest = fastest_within(high_ - low_, kShakeLead + kShakeTime + kShakeTail,
-                                        {0.7 * gentle.velocity, gentle.acceleration, gentle.jerk});
+  const auto top_at = [&](double speed) {
+    const double carried = std::max(speed * axis().scale / kCountsPerPeriod, kLeastShakeTop);
+    return std::min({kShakeMargin * kHighestMode, 1 / (kRowsPerPeriod * period_), carried});
+  };
+  // The controller slows down unless it could stop within the rows that it holds, which are short.
+  const auto can_stop = [&](double speed) {
+    const double queued = kQueuedRows * std::min(kLongestRow, 1 / (kRowsPerPeriod * top_at(speed)));
+    return speed / limits.acceleration + (limits.jerk > 0 ? std::sqrt(speed / limits.jerk) : 0) <
+           queued;
+  };
+  Limits cruise{kShakeSpeed * limits.velocity, gentle.acceleration, gentle.jerk};
+  while (!can_stop(cruise.velocity)) cruise.velocity *= 0.95;
+  const Stroke fastest = fastest_within(high_ - low_, kShakeLead + kShakeTime + kShakeTail, cruise);
   const auto amplitude = [&](double frequency) {
     const double omega = kTurn * frequency + kShakeFade;
     return 1 / std::hypot(omega / (kShakeRipple * fastest.velocity),
                           omega * omega / gentle.acceleration,
                           gentle.jerk > 0 ? std::pow(omega, 3) / gentle.jerk : 0);
   };
-  const double top = std::min(kShakeMargin * kHighestMode, 1 / (kRowsPerPeriod * period_));
+  const double top = top_at(fastest.velocity);
   const Sweep sweep{.start_time = fastest.ramp_time + kShakeLead,
                     .duration = kShakeTime,
                     .from = kLowestMode / kShakeMargin,

@@ -62,7 +62,7 @@ ReportSection report_section(const AxisRinging& ringing, const Machine& machine)
     table.push_back({"Mode", words});
   }
   if (ringing.modes.empty()) {
-    table.push_back({"Ringing", "none was found, so no shaper is needed"});
+    table.push_back({"Ringing", "none was found, so no shaper is recommended"});
   } else {
     table.push_back(
         {"Ringing", fmt::format("{:.2g} {} after a step of max_acceleration{}", ringing.amplitude,

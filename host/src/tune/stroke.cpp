@@ -9,7 +9,6 @@ namespace quadrant {
 namespace {
 
 constexpr double kShortestRamp = 0.1;
-constexpr double kLongestRow = 0.005;
 constexpr double kFadeShare = 0.03;
 
 double ramp_distance(double time, double ramp) {

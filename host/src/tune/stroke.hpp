@@ -11,6 +11,7 @@ namespace quadrant {
 
 inline constexpr double kTurn = 2 * std::numbers::pi;
 
+inline constexpr double kLongestRow = 0.005;
 inline constexpr double kRowsPerPeriod = 5;  // of a sweep, at least
 
 struct Stroke {

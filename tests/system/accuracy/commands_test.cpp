@@ -91,7 +91,10 @@ TEST_F(AccuracyCommands, AnImportedCompFileCancelsTheErrorsThatItLists) {
 TEST_F(AccuracyCommands, BadRequestsAreRefusedAndWriteNothing) {
   write("r.csv", "target,error\n0,0\n");
   for (const char* arguments :
-       {"tune -m mill.toml -o new.toml", "tune -m lathe -o new.toml --range 5in",
+       {"tune -m mill.toml -o new.toml --only gains",
+        "tune -m mill.toml -o new.toml --instrument slide",
+        "tune -m mill.toml -o new.toml --accelerometer r.csv",
+        "tune -m mill.toml -o r.csv --accelerometer r.csv", "tune -m lathe -o new.toml --range 5in",
         "tune -m lathe -o new.toml --axis z", "tune -m lathe -o no/such/folder.toml",
         "tune -m lathe -o new.toml --report new.toml", "calibrate -m mill.toml -o new.toml --to 50",
         "calibrate -m mill.toml -o new.toml --points 1",

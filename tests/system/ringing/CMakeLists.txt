@@ -1,0 +1,2 @@
+quadrant_test(frame_ringing LABEL system LINK quadrant quadrant_twin)
+add_dependencies(frame_ringing_test quadrant_cli)
