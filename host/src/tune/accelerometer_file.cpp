@@ -67,6 +67,14 @@ std::array<int, 4> find_recording_columns(const DelimitedReader& table) {
   return columns;
 }
 
+// The header is a comment, so it is only found as one if nothing but comments stand above it.
+DelimitedReader open_recording(const InputFile& file) {
+  DelimitedReader table(file);
+  if (table.find("accel_x") >= 0) return table;
+  DelimitedReader uncommented(file, DelimitedReader::Header::kIfPresent, "");
+  return uncommented.find("accel_x") >= 0 ? std::move(uncommented) : std::move(table);
+}
+
 void check_time(const DelimitedReader& table, double time, double last) {
   if (time < last - kLongestOverlap) {
     table.fail("the time goes back; give each recording a file of its own");
@@ -83,7 +91,7 @@ void check_time(const DelimitedReader& table, double time, double last) {
 }  // namespace
 
 Recording read_recording(const InputFile& file) {
-  DelimitedReader table(file);
+  DelimitedReader table = open_recording(file);
   const std::array<int, 4> columns = find_recording_columns(table);
   const double seconds = table.factor(columns[0], kSeconds);
   const auto read = [&] {

@@ -17,6 +17,7 @@ constexpr double kSearchStep = 1.025;
 constexpr double kSearchDampings[] = {0.02, 0.12};
 constexpr double kSignificance = 60;  // what a pole must take off χ², in units of the noise
 constexpr double kLeastPeak = 0.5;    // of deflection over input, at a mode's frequency
+constexpr double kUsualDamping = 0.05;
 constexpr double kRidge = 1e-12;
 
 // A tenth of the powers of Gaussian noise are under this share of their mean.
@@ -176,6 +177,19 @@ ModeFit fit_modes(const std::vector<FitPoint>& points) {
   // What is under the points' stated noise does not count against a fit.
   fit.over_noise = left.squaredNorm() / std::max(noise, static_cast<double>(points.size()));
   return fit;
+}
+
+double highest_findable(const std::vector<FitPoint>& points) {
+  for (auto top = points.rbegin(); top != points.rend(); ++top) {
+    double evidence = 0;
+    for (const FitPoint& point : points) {
+      const double ratio = point.frequency / top->frequency;
+      if (std::abs(ratio - 1) > kUsualDamping) continue;
+      evidence += std::norm(point.input / (2 * kUsualDamping * point.noise));
+    }
+    if (evidence > kSignificance) return top->frequency;
+  }
+  return 0;
 }
 
 void keep_strongest(std::vector<Mode>& modes) {

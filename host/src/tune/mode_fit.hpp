@@ -35,6 +35,9 @@ struct ModeFit {
 // input the carriage's position. The frame need not be at rest at either end of the record.
 ModeFit fit_modes(const std::vector<FitPoint>& points);
 
+// The highest frequency at which the input would have lifted a usual mode out of the noise.
+double highest_findable(const std::vector<FitPoint>& points);
+
 // Drops those that are weak beside the strongest, and puts that one first.
 void keep_strongest(std::vector<Mode>& modes);
 

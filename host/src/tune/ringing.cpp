@@ -1,6 +1,8 @@
 // The order of work for each axis: shake it, choose a shaper, and shake it again with that.
 #include "quadrant/tune/ringing.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -10,6 +12,8 @@
 
 namespace quadrant {
 namespace {
+
+constexpr double kUsualTop = 100;  // Hz; few frames ring above it
 
 Instrument* instrument_for(const Controller& controller, const RingingOptions& options) {
   return options.use_instrument ? controller.transport().instrument() : nullptr;
@@ -56,14 +60,22 @@ AxisRinging measure_axis(Controller& controller, const Machine& machine, int axi
                          const RingingOptions& options) {
   Machine trial = open_loop(machine);
   const Shake shake = shake_axis(controller, trial, axis, options, "looking for ringing");
+  const std::vector<FitPoint> points = shake.points();
   AxisRinging ringing{.axis = axis,
                       .sensor = instrument_for(controller, options) != nullptr
                                     ? RingingSensor::kInstrument
                                     : RingingSensor::kSlideEncoder,
                       .lowest = shake.lowest,
                       .highest = shake.highest,
-                      .modes = shake.modes(),
+                      .modes = fit_modes(points).modes,
                       .before = shake.gain()};
+  if (const double heard = highest_findable(points);
+      ringing.modes.empty() && heard < std::min(0.9 * shake.highest, kUsualTop)) {
+    ringing.notes.push_back(
+        fmt::format("ringing above {:.0f} Hz would be lost in noise, since the limits allow so "
+                    "little shaking. Try a higher max_jerk or max_acceleration, or an accelerometer",
+                    heard));
+  }
   recommend_shaper(ringing, machine);
   if (ringing.choices.empty()) return ringing;
   if (/*SHAPERS*/ true) {

@@ -59,7 +59,7 @@ double variance_near(const std::vector<double>& variance, std::size_t bin) {
 
 }  // namespace
 
-std::vector<Mode> Shake::modes() const {
+std::vector<FitPoint> Shake::points() const {
   const Bins input = average(*this, [](const ShakenPass& pass) { return pass.motor; }).mean;
   const Averaged deflection = average(*this, [](const ShakenPass& pass) {
     std::vector<double> bent = pass.slide;
@@ -74,7 +74,7 @@ std::vector<Mode> Shake::modes() const {
                    kDeflectionError * std::abs(point.output), kInputError * std::abs(point.input));
     if (point.frequency >= lowest && point.noise > 0) points.push_back(point);
   }
-  return fit_modes(points).modes;
+  return points;
 }
 
 Spectrum Shake::gain() const {

@@ -22,7 +22,8 @@ struct Shake {
   double highest = 0;
   std::vector<ShakenPass> passes;
 
-  std::vector<Mode> modes() const;
+  // The deflection beside the carriage's motion, for fit_modes().
+  std::vector<FitPoint> points() const;
 
   // Of the slide, over the sine.
   Spectrum gain() const;
