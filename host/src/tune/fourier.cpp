@@ -16,10 +16,14 @@ bool has_small_factors(std::size_t length) {
 
 }  // namespace
 
+std::size_t fourier_length(std::size_t length) {
+  while (length > 0 && !has_small_factors(length)) --length;
+  return length;
+}
+
 Bins fourier(std::span<const double> samples, double period, double highest) {
   if (samples.size() < 2) return {};
-  std::size_t length = samples.size();
-  while (!has_small_factors(length)) --length;
+  const std::size_t length = fourier_length(samples.size());
   Bins bins{1 / (static_cast<double>(length) * period), std::vector<std::complex<double>>(length)};
   Eigen::FFT<double>().fwd(bins.values.data(), samples.data(), static_cast<Eigen::Index>(length));
   bins.values.resize(std::min(length / 2, static_cast<std::size_t>(highest / bins.spacing) + 1));

@@ -16,8 +16,10 @@ struct Bins {
   double frequency(std::size_t bin) const { return static_cast<double>(bin) * spacing; }
 };
 
-// Up to `highest` Hz, with no window and no padding. The last few samples are left out, so that
-// the length has only small factors.
+// The longest, up to `length`, that has only small factors.
+std::size_t fourier_length(std::size_t length);
+
+// Up to `highest` Hz, with no window and no padding. Samples beyond fourier_length() are left out.
 Bins fourier(std::span<const double> samples, double period, double highest);
 
 // The mean power of neighbouring bins.

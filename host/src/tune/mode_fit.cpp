@@ -2,6 +2,7 @@
 #include "host/src/tune/mode_fit.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/QR>
 #include <algorithm>
 #include <cmath>
 
@@ -49,8 +50,12 @@ class ModalModel {
     return output_.col(0) - all * solve(all, output_.col(0));
   }
 
-  // The one pole that takes the most from `left`.
-  Eigen::Vector2d search(const Eigen::VectorXd& left) const {
+  // The one more pole that takes the most from the residuals of these.
+  Eigen::Vector2d search(const Eigen::VectorXd& poles) const {
+    const Eigen::VectorXd left = residuals(poles);
+    const Eigen::MatrixXd all = columns(poles);
+    const Eigen::MatrixXd basis =
+        all.householderQr().householderQ() * Eigen::MatrixXd::Identity(all.rows(), all.cols());
     Eigen::Vector2d best = Eigen::Vector2d::Zero();
     double most = -1;
     const double lowest = points_.front().frequency;
@@ -58,7 +63,8 @@ class ModalModel {
     for (int step = 0; step <= steps; ++step) {
       for (const double damping : kSearchDampings) {
         const double frequency = lowest * std::pow(kSearchStep, step);
-        const Eigen::MatrixXd own = pole_columns(frequency, damping);
+        Eigen::MatrixXd own = pole_columns(frequency, damping);
+        own -= basis * (basis.transpose() * own);
         const double taken = (own * solve(own, left)).squaredNorm();
         if (!(taken > most)) continue;
         most = taken;
@@ -157,7 +163,7 @@ ModeFit fit_modes(const std::vector<FitPoint>& points) {
   for (int count = 0; count < kMostPoles; ++count) {
     Eigen::VectorXd more = poles;
     more.conservativeResize(poles.size() + 2);
-    more.tail<2>() = model.search(left);
+    more.tail<2>() = model.search(poles);
     const double misfit = least_squares(residuals, more);
     const double noise = std::max(misfit / static_cast<double>(points.size()), 1.0);
     if (!(left.squaredNorm() - misfit > kSignificance * noise)) break;

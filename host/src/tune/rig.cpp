@@ -33,12 +33,12 @@ constexpr double kRippleShare = 0.5;       // of the cruising speed
 constexpr double kSlideWatchTime = 3;
 
 constexpr double kShakeTime = 4;
-constexpr double kShakeLead = 0.4;  // of cruise before it, to cross any gap
-constexpr double kShakeTail = 0.1;
+constexpr double kShakeLead = 0.5;  // of cruise before it, to cross any gap
 // Not round, or the steps would fall on the ticks in a short pattern that swallows a small sine.
 constexpr double kShakeSpeeds[] = {0.98731, -0.93137, 0.81419, -0.86743};
 constexpr double kShakeMargin = 1.15;   // by which the sweep passes the band at each end
 constexpr double kShakeShare = 0.6;     // of the limits, to which the cubics add a little
+constexpr double kShakeJerk = 0.85;     // of that limit, which is what starves the high frequencies
 constexpr double kShakeSpeed = 0.4;     // of the velocity limit
 constexpr double kShakeRipple = 0.25;   // of the cruising speed
 constexpr double kShakeFade = 30;       // rad/s: fading in is like this much more frequency
@@ -268,7 +268,7 @@ Rig::SlideTraces Rig::watch_slide(const Limits& limits) {
 // sine that is smaller than a step over the timing of many steps.
 Shake Rig::shake(const Limits& limits, Instrument* instrument) {
   const Limits gentle{kShakeShare * limits.velocity, kShakeShare * limits.acceleration,
-                      kShakeShare * limits.jerk};
+                      kShakeJerk * limits.jerk};
   const auto top_at = [&](double speed) {
     const double carried = std::max(speed * axis().scale / kCountsPerPeriod, kLeastShakeTop);
     return std::min({kShakeMargin * kHighestMode, 1 / (kRowsPerPeriod * period_), carried});
@@ -281,7 +281,8 @@ Shake Rig::shake(const Limits& limits, Instrument* instrument) {
   };
   Limits cruise{kShakeSpeed * limits.velocity, gentle.acceleration, gentle.jerk};
   while (!can_stop(cruise.velocity)) cruise.velocity *= 0.95;
-  const Stroke fastest = fastest_within(high_ - low_, kShakeLead + kShakeTime + kShakeTail, cruise);
+  const Stroke fastest =
+      fastest_within(high_ - low_, kShakeLead + kShakeTime + Shake::kMargin, cruise);
   const auto amplitude = [&](double frequency) {
     const double omega = kTurn * frequency + kShakeFade;
     return 1 / std::hypot(omega / (kShakeRipple * fastest.velocity),
@@ -311,14 +312,14 @@ Shake Rig::shake(const Limits& limits, Instrument* instrument) {
 ShakenPass Rig::shake_once(const Stroke& stroke, const Sweep& sweep, Instrument* instrument) {
   const Machine& machine = controller_.machine();
   SlideReader slides(machine, instrument);
-  ShakenPass pass;
+  ShakenPass pass{.velocity = stroke.velocity};
   watch_ = [&](const StreamSample& sample) {
     Axes actual{};
     if (!slides.read(sample, actual)) {
       throw MachineError("no_reading", "the instrument gave no reading; check its sync cable");
     }
     const double since = sample.time - sweep.start_time;
-    if (since < 0 || since > sweep.duration + kShakeTail) return;
+    if (since < -Shake::kMargin || since > sweep.duration + Shake::kMargin) return;
     const Axes motors = axis().kind == AxisKind::kServo
                             ? to_carriage(machine.kinematics, sample.motor)
                             : sample.command;

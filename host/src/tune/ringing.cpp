@@ -9,6 +9,7 @@
 #include "host/src/tune/rig.hpp"
 #include "host/src/tune/shaper_choice.hpp"
 #include "quadrant/machine/motors.hpp"
+#include "quadrant/machine/shaper.hpp"
 
 namespace quadrant {
 namespace {
@@ -58,8 +59,8 @@ Shake shake_axis(Controller& controller, const Machine& machine, int axis,
 
 AxisRinging measure_axis(Controller& controller, const Machine& machine, int axis,
                          const RingingOptions& options) {
-  Machine trial = open_loop(machine);
-  const Shake shake = shake_axis(controller, trial, axis, options, "looking for ringing");
+  const Shake shake =
+      shake_axis(controller, open_loop(machine), axis, options, "looking for ringing");
   const std::vector<FitPoint> points = shake.points();
   AxisRinging ringing{.axis = axis,
                       .sensor = instrument_for(controller, options) != nullptr
@@ -71,22 +72,53 @@ AxisRinging measure_axis(Controller& controller, const Machine& machine, int axi
                       .before = shake.gain()};
   if (const double heard = highest_findable(points);
       ringing.modes.empty() && heard < std::min(0.9 * shake.highest, kUsualTop)) {
-    ringing.notes.push_back(
-        fmt::format("ringing above {:.0f} Hz would be lost in noise, since the limits allow so "
-                    "little shaking. Try a higher max_jerk or max_acceleration, or an accelerometer",
-                    heard));
+    ringing.notes.push_back(fmt::format(
+        "ringing above {:.0f} Hz would be lost in noise, since the limits allow so "
+        "little shaking. Try a higher max_jerk or max_acceleration, or an accelerometer",
+        heard));
   }
   recommend_shaper(ringing, machine);
-  if (ringing.choices.empty()) return ringing;
-  if (/*SHAPERS*/ true) {
-    ringing.notes.emplace_back(
-        "the shaper could not be tried, since this board has none. It needs a newer bitstream");
-    return ringing;
-  }
-  trial.axes[axis].shaper = ringing.choices[0].shaper;
-  ringing.after = shake_axis(controller, trial, axis, options, "trying the shaper").gain();
-  ringing.after_is_measured = true;
   return ringing;
+}
+
+// Gives `machine` the best choice that the board has room for, beside its tables and other shapers.
+void fit_shaper(Controller& controller, Machine& machine, AxisRinging& ringing) {
+  std::string refusal;
+  for (auto choice = ringing.choices.begin(); choice != ringing.choices.end(); ++choice) {
+    Machine shaped = machine;
+    shaped.axes[ringing.axis].shaper = choice->shaper;
+    try {
+      controller.configure(shaped);
+    } catch (const InputError& error) {
+      if (refusal.empty()) refusal = error.what();
+      continue;
+    }
+    if (!refusal.empty()) {
+      ringing.notes.push_back(fmt::format("{} would be better, but the board has no room for it",
+                                          name_of(ringing.choices[0].shaper.kind)));
+    }
+    std::rotate(ringing.choices.begin(), choice, choice + 1);
+    predict_spectrum(ringing);
+    machine = shaped;
+    return;
+  }
+  ringing.board_takes_it = false;
+  ringing.notes.push_back("the shaper is not switched on, since the board refuses it: " + refusal);
+}
+
+void try_shaper(Controller& controller, const Machine& machine, AxisRinging& ringing,
+                const RingingOptions& options) {
+  Machine trial = open_loop(machine);
+  trial.axes[ringing.axis].shaper = ringing.choices[0].shaper;
+  try {
+    ringing.after =
+        shake_axis(controller, trial, ringing.axis, options, "trying the shaper").gain();
+    ringing.after_is_measured = true;
+  } catch (const MachineError& error) {
+    // A long shaper leaves the board less room for rows.
+    if (error.fault() != "tuning_failed") throw;
+    ringing.notes.push_back(fmt::format("the shaper could not be tried: {}", error.what()));
+  }
 }
 
 }  // namespace
@@ -110,9 +142,14 @@ std::vector<AxisRinging> measure_ringing(Controller& controller, const Machine& 
   const AxisMask axes = measurable_axes(controller, options);
   if (!options.clear_fault) controller.throw_if_faulted();
   std::vector<AxisRinging> found;
+  Machine shaped = machine;
   try {
     for (int i = 0; i < kAxes; ++i) {
-      if (has_axis(axes, i)) found.push_back(measure_axis(controller, machine, i, options));
+      if (!has_axis(axes, i)) continue;
+      AxisRinging& ringing = found.emplace_back(measure_axis(controller, machine, i, options));
+      if (ringing.choices.empty()) continue;
+      fit_shaper(controller, shaped, ringing);
+      if (ringing.board_takes_it) try_shaper(controller, machine, ringing, options);
     }
   } catch (const MachineError& error) {
     if (error.fault() != "link_lost") controller.disarm();

@@ -42,7 +42,8 @@ std::vector<KeyChange> key_changes(const AxisRinging& ringing) {
   if (ringing.choices.empty()) return {};
   const Shaper& shaper = ringing.choices[0].shaper;
   const std::string table = fmt::format("axis.{}.shaper.", kAxisNames[ringing.axis]);
-  return {{table + "kind", std::string(name_of(shaper.kind))},
+  return {{table + "kind",
+           std::string(name_of(ringing.board_takes_it ? shaper.kind : ShaperKind::kNone))},
           {table + "frequency", shaper.frequency},
           {table + "damping", shaper.damping}};
 }

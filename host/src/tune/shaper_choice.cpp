@@ -107,6 +107,10 @@ void recommend_shaper(AxisRinging& ringing, const Machine& machine) {
     return;
   }
   ringing.choices = compare_shapers(ringing.modes);
+  predict_spectrum(ringing);
+}
+
+void predict_spectrum(AxisRinging& ringing) {
   const std::vector<Impulse> impulses = impulses_of(ringing.choices[0].shaper);
   ringing.after = ringing.before;
   for (std::size_t i = 0; i < ringing.after.frequency.size(); ++i) {

@@ -9,4 +9,7 @@ namespace quadrant {
 // the spectrum after.
 void recommend_shaper(AxisRinging& ringing, const Machine& machine);
 
+// Sets the spectrum after, for the first choice.
+void predict_spectrum(AxisRinging& ringing);
+
 }  // namespace quadrant

@@ -1,13 +1,12 @@
 // The figures of docs/shaping.md.
 #include <benchmark/benchmark.h>
 
-#include "sim/twin/twin.hpp"
+#include "quadrant/machine/shaper.hpp"
 #include "tests/host/tune/recordings.hpp"
+#include "tests/system/ringing/ringing_router.hpp"
 
 namespace quadrant {
 namespace {
-
-using Keys = std::vector<std::string>;
 
 constexpr unsigned kFrames = 24;
 
@@ -97,8 +96,62 @@ void find_in_recording(benchmark::State& state, const Excitation& excitation) {
   }
 }
 
+struct Errors {
+  double ringing = 0;
+  double deflection = 0;
+  double time = 0;
+};
+
+// The worst over moves of many lengths, with the shaper's frequency `off` either way.
+Errors errors_at(double acceleration, ShaperKind kind, double off) {
+  Errors worst;
+  for (const double ratio : {1 - off, 1 + off}) {
+    RingingRouter router(
+        40, kind, ratio,
+        {"axis.x.max_velocity=400", fmt::format("axis.x.max_acceleration={}", acceleration)});
+    double time = 0;
+    for (int i = 0; i < 24; ++i) {
+      time += router.move_by((i % 2 == 0 ? 0.2 : -0.2) * std::pow(1.27, i));
+      worst.ringing = std::max(worst.ringing, router.settle(0.5));
+    }
+    worst.deflection = std::max(worst.deflection, router.deflection());
+    worst.time = std::max(worst.time, time);
+    if (off == 0) break;
+  }
+  return worst;
+}
+
+// How many times 1,000 mm/s² gives the error that no shaper has there.
+void buy_acceleration(benchmark::State& state) {
+  constexpr double kBase = 1000;
+  constexpr double kMost = 64;
+  const auto kind = static_cast<ShaperKind>(state.range(0));
+  const double off = static_cast<double>(state.range(1)) / 100;
+  state.SetLabel(name_of(kind));
+  while (state.KeepRunning()) {
+    const Errors plain = errors_at(kBase, ShaperKind::kNone, 0);
+    const auto gain = [&](double Errors::* error) {
+      double low = 1;
+      double high = kMost;
+      while (high > 1.03 * low) {
+        const double middle = std::sqrt(low * high);
+        (errors_at(middle * kBase, kind, off).*error <= plain.*error ? low : high) = middle;
+      }
+      return low;
+    };
+    const double for_deflection = gain(&Errors::deflection);
+    state.counters["ringing_um"] = 1e3 * errors_at(kBase, kind, off).ringing;
+    state.counters["plain_ringing_um"] = 1e3 * plain.ringing;
+    state.counters["plain_deflection_um"] = 1e3 * plain.deflection;
+    state.counters["for_ringing"] = gain(&Errors::ringing);
+    state.counters["for_deflection"] = for_deflection;
+    state.counters["time_then"] = errors_at(for_deflection * kBase, kind, off).time / plain.time;
+  }
+}
+
 void once(benchmark::internal::Benchmark* run) { run->Iterations(1)->Unit(benchmark::kSecond); }
 
+BENCHMARK(buy_acceleration)->ArgsProduct({{1, 3, 2, 4}, {0, 10}})->Apply(once);
 BENCHMARK_CAPTURE(find_by_shaking, router, "router", Keys{"plant.instrument_noise=0.5um"})
     ->Apply(once);
 BENCHMARK_CAPTURE(find_by_shaking, slide_encoder, "router",

@@ -82,6 +82,31 @@ TEST(Shaking, ItKeepsTheLimitsAndTheTravelAndEndsWhereItBegan) {
   }
 }
 
+TEST(Shaking, TheShaperIsTriedAndTakesThePeakAway) {
+  const AxisRinging ringing = Shaken("router", {}, {30, 0.05}).measure();
+  ASSERT_TRUE(ringing.after_is_measured);
+  const auto peak = std::ranges::max_element(ringing.before.amplitude);
+  EXPECT_NEAR(*peak, 1 / (2 * 0.05), 1);
+  const auto there = std::ranges::lower_bound(ringing.after.frequency, 29.7);
+  EXPECT_LT(ringing.after.amplitude.at(there - ringing.after.frequency.begin()), 0.2);
+  // At twice its frequency the frame passes 1 / (2² - 1) of the motion.
+  const auto twice = std::ranges::lower_bound(ringing.before.frequency, 60);
+  EXPECT_NEAR(ringing.before.amplitude.at(twice - ringing.before.frequency.begin()), 0.333, 0.06);
+}
+
+TEST(Shaking, AShaperThatTheBoardCannotHoldIsNotSwitchedOn) {
+  Shaken shaken("router",
+                {"axis.y.shaper.kind=zvd", "axis.y.shaper.frequency=2", "axis.z.shaper.kind=zvd",
+                 "axis.z.shaper.frequency=2"},
+                {30, 0.05});
+  const AxisRinging ringing = shaken.measure();
+  EXPECT_FALSE(ringing.after_is_measured);
+  const std::string text = rewrite_machine(shaken.file, key_changes(ringing));
+  const Shaper shaper = read_machine(InputFile::from_memory("new", text)).machine.axes[0].shaper;
+  EXPECT_EQ(shaper.kind, ShaperKind::kNone);
+  EXPECT_NEAR(shaper.frequency, 30, 0.3);
+}
+
 class TuneCommand : public ProgramTest {
  protected:
   Shaper shaper(int axis) const { return load_machine(path("new.toml")).machine.axes[axis].shaper; }
@@ -100,7 +125,7 @@ TEST_F(TuneCommand, AStepperThatRingsGetsAShaperAndOneThatDoesNotGetsNone) {
   EXPECT_NEAR(shaper(0).frequency, 35, 0.2);
   EXPECT_NEAR(shaper(0).damping, 0.05, 0.005);
   EXPECT_EQ(shaper(1).kind, ShaperKind::kNone);
-  EXPECT_TRUE(has("page.html", "before, with no shaper") && has("page.html", "none was found"));
+  EXPECT_TRUE(has("page.html", "(measured)") && has("page.html", "none was found"));
 }
 
 TEST_F(TuneCommand, ARecordingNeedsNoConnection) {

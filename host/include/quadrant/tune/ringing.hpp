@@ -45,6 +45,7 @@ struct AxisRinging {
 
   // As compare_shapers() gives them, or none if the ringing is too small to be worth a shaper.
   std::vector<ShaperChoice> choices;
+  bool board_takes_it = true;  // or else key_changes() leaves the shaper's kind as none
 
   // The slide's motion over the command, or an accelerometer's as a share of its peak.
   Spectrum before;
