@@ -33,7 +33,8 @@ constexpr double kRippleShare = 0.5;       // of the cruising speed
 constexpr double kSlideWatchTime = 3;
 
 constexpr double kShakeTime = 4;
-constexpr double kShakeLead = 0.5;  // of cruise before it, to cross any gap
+constexpr double kShakeRamp = 1;  // s more than the limits need, so that it starts little ringing
+constexpr double kShakeLead = 0.25;  // of cruise before it, to cross any gap
 // Not round, or the steps would fall on the ticks in a short pattern that swallows a small sine.
 constexpr double kShakeSpeeds[] = {0.98731, -0.93137, 0.81419, -0.86743};
 constexpr double kShakeMargin = 1.15;   // by which the sweep passes the band at each end
@@ -281,8 +282,10 @@ Shake Rig::shake(const Limits& limits, Instrument* instrument) {
   };
   Limits cruise{kShakeSpeed * limits.velocity, gentle.acceleration, gentle.jerk};
   while (!can_stop(cruise.velocity)) cruise.velocity *= 0.95;
-  const Stroke fastest =
-      fastest_within(high_ - low_, kShakeLead + kShakeTime + Shake::kMargin, cruise);
+  const double cruise_time = kShakeLead + kShakeTime + Shake::kMargin;
+  Stroke fastest = fastest_within(high_ - low_, cruise_time + kShakeRamp, cruise);
+  fastest.cruise_time = cruise_time;
+  fastest.ramp_time += kShakeRamp;
   const auto amplitude = [&](double frequency) {
     const double omega = kTurn * frequency + kShakeFade;
     return 1 / std::hypot(omega / (kShakeRipple * fastest.velocity),

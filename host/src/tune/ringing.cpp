@@ -115,9 +115,10 @@ void try_shaper(Controller& controller, const Machine& machine, AxisRinging& rin
         shake_axis(controller, trial, ringing.axis, options, "trying the shaper").gain();
     ringing.after_is_measured = true;
   } catch (const MachineError& error) {
-    // A long shaper leaves the board less room for rows.
     if (error.fault() != "tuning_failed") throw;
-    ringing.notes.push_back(fmt::format("the shaper could not be tried: {}", error.what()));
+    ringing.notes.emplace_back(
+        "the shaper could not be tried, since it leaves the board too little room for the sweep's "
+        "rows");
   }
 }
 
