@@ -76,7 +76,7 @@ class ShaperMoves final : public MoveSource {
 
   // The span that is still growing.
   struct Chord {
-    Span span;
+    PacedSpan span;
     std::vector<Vec> points;  // where its moves begin and end; none if there is no such span
     double sag = 0;           // of the arcs among them
   };
@@ -123,7 +123,7 @@ class ShaperMoves final : public MoveSource {
     if (!sound) return;  // the planner will refuse it
     if (!in_path_) begin_path(tolerance);
 
-    Span span = span_of(move, shape);
+    PacedSpan span = span_of(move, shape);
     const double sag = std::exchange(span.stray, 0);
     const Vec end = space_.reflected(shape.end);
     if (!(tolerance > 0) && !chord_.points.empty() &&
@@ -138,9 +138,9 @@ class ShaperMoves final : public MoveSource {
     chord_.points.assign({space_.reflected(shape.start), end});
   }
 
-  Span span_of(const Move& move, const Segment& shape) {
+  PacedSpan span_of(const Move& move, const Segment& shape) {
     const double share = feed_share(shape);
-    Span span{.length = shape.length};
+    PacedSpan span{.length = shape.length};
     span.first = span.last = space_.reflected(shape.along);
     span.most = {
         std::min({move.feed / share, move.duration > 0 ? shape.length / move.duration : kUnlimited,
@@ -178,10 +178,12 @@ class ShaperMoves final : public MoveSource {
   double most_stray() const { return tolerance_ > 0 ? kStrayShare * shares_.shaper : 0; }
 
   // A chord this long strays from a true curve by a small part of what shaping moves that.
-  double longest_chord(const Span& span) const { return span.most.rate * spread_.duration() / 4; }
+  double longest_chord(const PacedSpan& span) const {
+    return span.most.rate * spread_.duration() / 4;
+  }
 
-  bool extend_chord(const Span& next, const Vec& end, double sag) {
-    Span& span = chord_.span;
+  bool extend_chord(const PacedSpan& next, const Vec& end, double sag) {
+    PacedSpan& span = chord_.span;
     if (chord_.points.empty() || chord_.points.size() > kMostInAChord) return false;
     if (span.curvature > 0 || next.curvature > 0) return false;
     const Vec& start = chord_.points.front();
@@ -237,7 +239,7 @@ class ShaperMoves final : public MoveSource {
   }
 
   void write_settled() {
-    for (const Span* span = limits_.settled(); span != nullptr; span = limits_.settled()) {
+    for (const PacedSpan* span = limits_.settled(); span != nullptr; span = limits_.settled()) {
       double total = 0;
       for (const Awaited& item : awaited_) {
         total += item.length;
@@ -257,7 +259,7 @@ class ShaperMoves final : public MoveSource {
     }
   }
 
-  void write_paced(Move move, const Span& span, double station, double length) {
+  void write_paced(Move move, const PacedSpan& span, double station, double length) {
     // Axes with different shapers take the planner's errors from different moments, and so may each
     // take the worst.
     move.tolerance = shares_.planner / std::sqrt(shares_.slows ? spread_.kinds_among(moved_) : 1);

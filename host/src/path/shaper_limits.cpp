@@ -41,7 +41,7 @@ int least_that_holds(int fails, int holds, Test test) {
 }
 
 // The acceleration at which a span uses all of its slant, if the axes could give more.
-double slant_limit(const Span& span) {
+double slant_limit(const PacedSpan& span) {
   return span.slant < span.skew * span.most.acceleration ? span.slant / span.skew : kUnlimited;
 }
 
@@ -101,7 +101,7 @@ void ShaperLimits::begin(const ToleranceShares& shares) {
   ended_ = false;
 }
 
-void ShaperLimits::add(Span span) {
+void ShaperLimits::add(PacedSpan span) {
   span.station = std::exchange(end_station_, end_station_ + span.length);
   span.turn = span.first - direction_.value_or(span.first);
   direction_ = span.last;
@@ -118,9 +118,9 @@ void ShaperLimits::end() {
   ended_ = true;
 }
 
-const Span* ShaperLimits::settled() const {
+const PacedSpan* ShaperLimits::settled() const {
   if (limited_ == 0) return nullptr;
-  const Span& front = spans_.front();
+  const PacedSpan& front = spans_.front();
   return ended_ || spans_[limited_].station - (front.station + front.length) >= reach() ? &front
                                                                                         : nullptr;
 }
@@ -138,7 +138,7 @@ double ShaperLimits::margin_at(double rate) const {
 void ShaperLimits::limit_next() {
   const std::size_t index = limited_++;
   if (!shares_.slows) return;
-  Span& span = spans_[index];
+  PacedSpan& span = spans_[index];
   if (span.curvature > 0) {
     limit_arc(index);
   } else {
@@ -152,7 +152,7 @@ void ShaperLimits::limit_next() {
 }
 
 void ShaperLimits::limit_arc(std::size_t index) {
-  const Span& arc = spans_[index];
+  const PacedSpan& arc = spans_[index];
   Restriction own{.acceleration = slant_limit(arc)};
   const double room = shares_.shaper - arc.slant;
   if (arc.bow * arc.most.rate * arc.most.rate > room) {
@@ -166,8 +166,8 @@ void ShaperLimits::limit_arc(std::size_t index) {
 
 // It reaches as far as the machine can get from the corner in the shapers' duration.
 void ShaperLimits::limit_acceleration_near(std::size_t index, double rate) {
-  const Span& before = spans_[index - 1];
-  const Span& span = spans_[index];
+  const PacedSpan& before = spans_[index - 1];
+  const PacedSpan& span = spans_[index];
   const double acceleration = std::min(slant_limit(before), slant_limit(span));
   if (acceleration == kUnlimited) return;
   const double time = spread_.duration();
@@ -180,14 +180,14 @@ void ShaperLimits::limit_acceleration_near(std::size_t index, double rate) {
 // A corner is either passed slowly, for as long as the shapers can see it, or stopped at.
 // Returns its speed.
 double ShaperLimits::limit_corner(std::size_t index) {
-  Span& span = spans_[index];
-  const Span& before = spans_[index - 1];
+  PacedSpan& span = spans_[index];
+  const PacedSpan& before = spans_[index - 1];
   const double top = std::max(before.most.rate, span.most.rate);
   const double rate = rate_for(index, top);
   if (rate < top) {
     double slow_loss = 0;
     double stop_loss = 0;
-    for (const Span* side : {&before, &std::as_const(span)}) {
+    for (const PacedSpan* side : {&before, &std::as_const(span)}) {
       // On a tight curve, or between close corners, the machine would not reach its feed anyway.
       const Getaway& ramp = side->most;
       const double usual =
@@ -212,7 +212,7 @@ double ShaperLimits::limit_corner(std::size_t index) {
 void ShaperLimits::restrict(std::size_t near, const Restriction& restriction) {
   while (near > 0 && spans_[near].station > restriction.from) --near;
   for (; near < spans_.size() && spans_[near].station < restriction.to; ++near) {
-    Span& span = spans_[near];
+    PacedSpan& span = spans_[near];
     if (restriction.rate >= std::min(span.most.rate, span.whole.rate) &&
         restriction.acceleration >= std::min(span.most.acceleration, span.whole.acceleration)) {
       continue;
@@ -248,7 +248,7 @@ double ShaperLimits::miss_at(std::size_t index, double rate) const {
   double stray = 0;
   for (const Side side : {kBehind, kAhead}) {
     walk(index, side, rate * spread_.extent(side),
-         [&](const Span& span, const Vec& turn, double away) {
+         [&](const PacedSpan& span, const Vec& turn, double away) {
            if (away > 0) pull += spread_.pull(turn, side, away, rate);
            bow = std::max(bow, span.bow);
            slant = std::max(slant, span.slant);
@@ -275,7 +275,7 @@ double ShaperLimits::rate_for(std::size_t index, double top) const {
 Getaway ShaperLimits::getaway(std::size_t index, Side side) const {
   Getaway ramp;
   double distance = 0;
-  walk(index, side, distance, [&](const Span& span, const Vec&, double) {
+  walk(index, side, distance, [&](const PacedSpan& span, const Vec&, double) {
     const double allowed = std::min(slant_limit(span), span.most.acceleration);
     ramp = {std::max(ramp.rate, span.most.rate), std::max(ramp.acceleration, allowed),
             std::max(ramp.jerk, span.most.jerk)};
@@ -286,8 +286,8 @@ Getaway ShaperLimits::getaway(std::size_t index, Side side) const {
 
 // After a dwell as long as the shapers, the two sides of a corner no longer mix.
 double ShaperLimits::dwell_for(std::size_t index) const {
-  const Span& in = spans_[index - 1];
-  const Span& out = spans_[index];
+  const PacedSpan& in = spans_[index - 1];
+  const PacedSpan& out = spans_[index];
   const std::array ramps{getaway(index, kBehind), getaway(index, kAhead)};
   const double turn = norm(out.turn);
   const auto holds = [&](int steps) {
@@ -298,7 +298,7 @@ double ShaperLimits::dwell_for(std::size_t index) const {
     for (const Side side : {kBehind, kAhead}) {
       const double distance = ramps[side].distance(spread_.duration() - dwell);
       double curvature = 0;
-      walk(index, side, distance, [&](const Span& span, const Vec& its_turn, double away) {
+      walk(index, side, distance, [&](const PacedSpan& span, const Vec& its_turn, double away) {
         bends += norm(its_turn) * (distance - away) / 2;
         curvature = std::max(curvature, span.curvature);
         slants[side] = std::max(slants[side], span.slant);

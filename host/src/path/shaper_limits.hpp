@@ -20,7 +20,7 @@ struct Restriction {
 };
 
 // An arc, or the chord of one or more moves that are all but straight. Vectors are the carriage's.
-struct Span {
+struct PacedSpan {
   Vec first, last;  // its directions
   double length = 0;
   double curvature = 0;
@@ -59,11 +59,11 @@ class ShaperLimits {
 
   // Begins a path, which must be long enough after the last for the shapers to have settled.
   void begin(const ToleranceShares& shares);
-  void add(Span span);
+  void add(PacedSpan span);
   void end();
 
   // The oldest span, or null if later ones may yet restrict it.
-  const Span* settled() const;
+  const PacedSpan* settled() const;
   void pop();
 
  private:
@@ -86,7 +86,7 @@ class ShaperLimits {
   const ShaperSpread& spread_;
   double top_rate_;
   ToleranceShares shares_;
-  std::deque<Span> spans_;
+  std::deque<PacedSpan> spans_;
   std::size_t limited_ = 0;  // how many of them have set their restrictions
   double end_station_ = 0;
   std::optional<Vec> direction_;
