@@ -279,9 +279,10 @@ class ShaperMoves final : public MoveSource {
     while (from < 1) {
       const Restriction here = restriction_at(span.whole, from);
       double to = here.to;
-      for (Restriction after; to < 1; to = after.to) {
-        after = restriction_at(span.whole, to);
+      while (to < 1) {
+        const Restriction after = restriction_at(span.whole, to);
         if (after.rate != here.rate || after.acceleration != here.acceleration) break;
+        to = after.to;
       }
       Move part = part_of(move, shape, space_, from, to);
       part.feed = std::min(part.feed, here.rate * share);
