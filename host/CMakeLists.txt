@@ -28,7 +28,8 @@ target_link_libraries(quadrant PUBLIC quadrant_protocol fmt::fmt
 quadrant_warnings(quadrant)
 quadrant_batch(quadrant)
 
-# The optimiser's loops are all of small fixed sizes, and are far quicker unrolled.
+# These loops are all of small fixed sizes, and are far quicker unrolled, with four roots at a time.
 if(NOT QUADRANT_SANITIZE)
-  set_source_files_properties(src/path/optimiser.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+  set_source_files_properties(src/path/optimiser.cpp src/path/fairing.cpp src/path/timing.cpp
+                              PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-fno-math-errno")
 endif()

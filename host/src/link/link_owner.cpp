@@ -4,7 +4,7 @@
 #include <chrono>
 #include <utility>
 
-#include "host/src/link/worker_thread.hpp"
+#include "host/src/input/worker_thread.hpp"
 
 namespace quadrant {
 namespace {

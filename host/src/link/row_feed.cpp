@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "host/src/link/worker_thread.hpp"
+#include "host/src/input/worker_thread.hpp"
 
 namespace quadrant {
 namespace {

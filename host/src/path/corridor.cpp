@@ -12,7 +12,8 @@ double squared_distance_to_chord(const Vec& point, const Vec& a, const Vec& b) {
   return squared(point - a - u * chord);
 }
 
-// How far a cubic bows. Speeding up along a line does not count, unless the cubic turns back.
+}  // namespace
+
 double bow_of(const Curve& cubic, double duration) {
   const Vec chord = cubic.value(duration) - cubic.p;
   Vec first = cubic.d2;
@@ -32,8 +33,6 @@ double bow_of(const Curve& cubic, double duration) {
   }
   return std::sqrt(std::max(squared(first), squared(last))) * duration * duration / 8;
 }
-
-}  // namespace
 
 Foot Corridor::foot_of(const Vec& point, std::size_t hint) const {
   std::size_t index = std::clamp(hint, first, last);
@@ -84,6 +83,28 @@ double Corridor::distance(const Leg& leg, const Foot& start, const Foot& end,
     }
   }
   return std::sqrt(worst) + precision / 2 + arc_bow;
+}
+
+double added_slant(const Leg& leg, double duration, const Track& track, const Foot& start,
+                   const Foot& end, const Space& space) {
+  constexpr int kLooks = 6;
+  constexpr double kSeenShare = 0.75;  // of the peak at a corner, which the looks may miss
+  constexpr std::size_t kNear = 2;     // the knife turns in a segment each side of a corner
+  double programmed = 0;
+  for (std::size_t i = start.segment - std::min(start.segment, kNear);
+       i <= end.segment + kNear && i < track.size(); ++i) {
+    for (const double x : {0.0, track[i].length}) {
+      const Curve here = track[i].at(x);
+      const bool crosses = std::hypot(here.d1[0], here.d1[1]) > 1e-6;
+      programmed = std::max(programmed, crosses ? space.knife_slant(here.p, here.d1) : 180);
+    }
+  }
+  double most = 0;
+  for (int k = 0; k < kLooks; ++k) {
+    const Curve here = leg.from(duration * (k + 0.5) / kLooks);
+    most = std::max(most, space.knife_slant(here.p, here.d1));
+  }
+  return most - kSeenShare * programmed;
 }
 
 }  // namespace quadrant::path

@@ -6,6 +6,9 @@
 
 namespace quadrant::path {
 
+// How far a cubic bows. Speeding up along a line does not count, unless the cubic turns back.
+double bow_of(const Curve& cubic, double duration);
+
 // A point of the programmed path.
 struct Foot {
   Vec point;
@@ -27,5 +30,10 @@ struct Corridor {
   // `precision` is how much it may overstate that.
   double distance(const Leg& leg, const Foot& start, const Foot& end, double precision) const;
 };
+
+// By how many degrees a leg drags the knife sideways, beyond what the program does at the corners
+// near it. It runs from `start` to `end` in `duration`.
+double added_slant(const Leg& leg, double duration, const Track& track, const Foot& start,
+                   const Foot& end, const Space& space);
 
 }  // namespace quadrant::path

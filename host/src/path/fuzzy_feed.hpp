@@ -8,6 +8,10 @@
 
 namespace quadrant::path {
 
+inline bool is_fuzzy(FeedPolicy policy) {
+  return policy == FeedPolicy::kFuzzyReduced || policy == FeedPolicy::kFuzzyFull;
+}
+
 // The same path, cut wherever the controller changes the feed. Rapids keep their speed.
 std::unique_ptr<MoveSource> pace_by_fuzzy_rules(std::unique_ptr<MoveSource> moves,
                                                 const Machine& machine, const Axes& start);

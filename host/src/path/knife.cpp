@@ -47,12 +47,6 @@ class KnifeMoves : public MoveSource {
     double turn = 0;  // of the knife along it, in degrees
   };
 
-  // Trio's direction: 0 along +y, and 90° along +x.
-  double heading(const Vec& direction) const {
-    const Vec carriage = space_.reflected(direction);
-    return kDegrees * std::atan2(carriage[0], carriage[1]);
-  }
-
   void read() {
     Shaped next;
     ended_ = !moves_->next(next.move);
@@ -95,11 +89,11 @@ class KnifeMoves : public MoveSource {
     if (shape.is_arc() && arc.first + arc.second == 1) {
       direction = shape.at(0).d1;
       const double swept = kDegrees * shape.turn * shape.length * (arc.first == 0 ? -1 : 1);
-      const double change = heading(shape.at(shape.length).d1) - heading(direction);
+      const double change = space_.heading(shape.at(shape.length).d1) - space_.heading(direction);
       next.turn = swept + std::remainder(change - swept, 360);
     }
     const double before = cut_ ? cut_angle_ + cut_->turn : at_[knife_.axis];
-    const double jump = std::remainder(heading(direction) + knife_.offset - before, 360);
+    const double jump = std::remainder(space_.heading(direction) + knife_.offset - before, 360);
     const double angle = before + jump;
     const Corners corners = next.move.corners.value_or(corners_);
     const double size = std::abs(jump) - kSameHeading;

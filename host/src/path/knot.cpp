@@ -1,14 +1,11 @@
 #include "host/src/path/knot.hpp"
 
+#include <algorithm>
+
 #include "quadrant/motion/cubic.hpp"
 
 namespace quadrant::path {
 namespace {
-
-// What is left of each limit when room is made for rounding.
-constexpr double kVelocityShare = 1 - 2e-8;
-constexpr double kAccelerationShare = 1 - 2e-5;
-constexpr double kJerkShare = 1 - 4e-4;
 
 constexpr double kContinuous = 1e-6;  // of the acceleration limit: a smaller step is rounding
 constexpr double kOnTheLimit = 2e-11;
@@ -70,6 +67,46 @@ Leg leg_between(const Knot& from, const Knot& to, const Space& space) {
                        abs(leg.cubics[0].second_derivative(to.duration) - to.acceleration));
   if (!within(step, kContinuous, space.acceleration)) leg = three_cubics(from, to);
   return leg;
+}
+
+std::pair<double, double> velocity_range(const Leg& leg, int axis) {
+  double least = kUnlimited;
+  double most = -kUnlimited;
+  for (int i = 0; i < leg.count; ++i) {
+    const Curve& cubic = leg.cubics[i];
+    const double h = leg.durations[i];
+    const auto [low, high] = std::minmax(
+        {cubic.d1[axis], cubic.d1[axis] + (h / 2) * cubic.d2[axis], cubic.slope(h)[axis]});
+    least = std::min(least, low);
+    most = std::max(most, high);
+  }
+  return {least, most};
+}
+
+int count_reversals(std::span<const Knot> knots, int axis, const Space& space) {
+  int count = 0;
+  double way = 0;
+  double farthest = knots[0].position[axis];
+  const auto pass = [&](double position) {
+    const double gain = position - farthest;
+    if (gain * way > 0) farthest = position;
+    if (gain * way > 0 || std::abs(gain) <= space.hysteresis[axis]) return;
+    ++count;
+    way = gain > 0 ? 1 : -1;
+    farthest = position;
+  };
+  for (std::size_t k = 1; k < knots.size(); ++k) {
+    const Leg leg = leg_between(knots[k - 1], knots[k], space);
+    for (int i = 0; i < leg.count; ++i) {
+      const Curve& part = leg.cubics[i];
+      const double h = leg.durations[i];
+      const Cubic cubic(part.p[axis], part.d1[axis], part.value(h)[axis], part.slope(h)[axis], h);
+      const Cubic::Reversals turns = cubic.reversals();
+      for (int turn = 0; turn < turns.count; ++turn) pass(cubic.position(turns.times[turn]));
+      pass(cubic.position(h));
+    }
+  }
+  return count;
 }
 
 bool obeys_limits(const Leg& leg, double feed, const Space& space, bool check_travel) {

@@ -3,6 +3,8 @@
 
 #include <array>
 #include <cmath>
+#include <span>
+#include <utility>
 
 #include "host/src/path/space.hpp"
 #include "host/src/path/vec.hpp"
@@ -16,6 +18,11 @@ inline double whole_time(double seconds) {
   if (seconds > 0x1p15) return std::round(seconds * 0x1p36) * 0x1p-36;
   return (seconds + kRounder) - kRounder;
 }
+
+// What is left of each limit when room is made for rounding.
+inline constexpr double kVelocityShare = 1 - 2e-8;
+inline constexpr double kAccelerationShare = 1 - 2e-5;
+inline constexpr double kJerkShare = 1 - 4e-4;
 
 struct Knot {
   Vec position, velocity;
@@ -53,6 +60,12 @@ Leg three_cubics(const Knot& from, const Knot& to);
 
 // One cubic. Where acceleration must be continuous and one cannot meet both ends', three.
 Leg leg_between(const Knot& from, const Knot& to, const Space& space);
+
+// Bounds on an axis's velocity: the least and the greatest of its Bézier points.
+std::pair<double, double> velocity_range(const Leg& leg, int axis);
+
+// How often an axis with backlash sets off in a new direction, for far enough to need a take-up.
+int count_reversals(std::span<const Knot> knots, int axis, const Space& space);
 
 // Whether every axis's velocity, acceleration, jerk and travel, and the feed, are obeyed.
 bool obeys_limits(const Leg& leg, double feed, const Space& space, bool check_travel);

@@ -74,6 +74,13 @@ Move part_of(const Move& move, const Segment& shape, const Space& space, double 
   return part;
 }
 
+double without_reversal(double point, double before, double home, double after) {
+  const auto [low, high] = std::minmax({(before + home) / 2, (after + home) / 2});
+  if (low > home) return std::min(point, low);
+  if (high < home) return std::max(point, high);
+  return std::clamp(point, low, high);
+}
+
 double angle_between(const Vec& a, const Vec& b) {
   const Vec u = norm(b) * a;
   const Vec w = norm(a) * b;

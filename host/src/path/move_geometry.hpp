@@ -25,6 +25,11 @@ double top_rate(const Vec& direction, const Space& space);
 // The part of `move`, whose shape is `shape`, between two fractions of its length.
 Move part_of(const Move& move, const Segment& shape, const Space& space, double from, double to);
 
+// A spline's control point for one axis, held so that the axis turns round only where the path
+// does. `home` is the path's coordinate there, and `before` and `after` are those of its
+// neighbours.
+double without_reversal(double point, double before, double home, double after);
+
 // The angle between two directions, from 0 to π.
 double angle_between(const Vec& a, const Vec& b);
 

@@ -14,22 +14,22 @@ namespace quadrant::path {
 namespace {
 
 // The share of each limit that is aimed at, by order, so that a near answer is a sound one.
-constexpr std::array<double, 4> kAims{0.97, 1 - 3e-4, 1 - 1e-3, 1 - 4e-3};
+constexpr std::array<double, 4> kAims{0.975, 1 - 3e-4, 1 - 1e-3, 1 - 4e-3};
 constexpr double kSoundShare = 0.99;  // of the tolerance
 constexpr double kPrecision = 0.008;  // likewise
 
 // The barrier's weight, as a share of a leg's duration.
 constexpr double kFirstBarrier = 0.01;
-constexpr double kLastBarrier = 3e-4;
+constexpr double kLastBarrier = 2e-4;
 constexpr double kBarrierFall = 0.25;  // in one whole step
 
-constexpr double kDamping = 0.6;
+constexpr double kDamping = 1;
 constexpr double kLongestStride = 0.5;  // of a duration, in one step
 constexpr double kToBoundary = 0.95;
-constexpr double kSampleSpacing = 0.3;  // of the corner time
+constexpr double kSampleSpacing = 0.2;  // of the corner time
 constexpr double kJammedStride = 0.1;   // after a shorter one, the bounds are loosened
 constexpr double kJammedRoom = 0.05;
-constexpr int kMostSteps = 70;
+constexpr int kMostSteps = 80;
 constexpr int kFirstSteps = 2;       // are short anyway, since they start far from the central path
 constexpr double kGoodStride = 0.5;  // a step this long at the last barrier counts as settled
 constexpr double kDampingRise = 2;   // with each further one, so that the knots come to rest
@@ -50,6 +50,13 @@ constexpr double kNarrowingGain = 1.2;
 constexpr double kNarrowingMargin = 0.02;  // of the tolerance
 constexpr double kLeastNarrowedShare = 0.7;
 constexpr double kMostRoomAfterNarrowing = 0.1;
+
+// Of its top speed: how fast an axis with backlash may go against its way. It has to be above zero,
+// or one that is at rest at the end of a window would leave the method no room.
+constexpr double kBackSpeed = 1e-7;
+
+// Weaving about the path would drag a knife sideways. A leg that adds more degrees is narrowed.
+constexpr double kMostSlant = 0.8;
 
 constexpr double kOverhang = 0.02;  // of a leg: this much past a junction, it is still straight
 constexpr int kMostSamplesForNoHull = 3;  // a straight leg that needs more is bounded by its hull
@@ -78,14 +85,19 @@ class Optimiser {
     for (std::size_t leg = 0; leg + 1 < nodes_.size(); ++leg) add_leg(leg);
   }
 
-  Outcome run() {
+  Outcome run(const std::function<bool()>& wanted) {
     constexpr double kWorkPerLeg = (M * D) * (M * D) / kSquaredUnknownsPerWork + kLeastWorkPerLeg;
     Outcome outcome;
-    for (int step = 0; step < kMostSteps; ++step) {
+    for (int step = 0; step < kMostSteps && !wanted(); ++step) {
       outcome.work += kWorkPerLeg * static_cast<double>(legs_.size());
       worst_ = 0;
       for (std::size_t leg = 0; leg < legs_.size(); ++leg) {
-        if (!assemble(leg)) return outcome;
+        const double worst_before = worst_;
+        if (!assemble(leg)) {
+          outcome.hardest = leg;
+          return outcome;
+        }
+        if (worst_ > worst_before) outcome.hardest = leg;
       }
       if (settled_ > 0 && worst_ < 1) {
         if (narrow()) continue;
@@ -205,8 +217,9 @@ class Optimiser {
         constraint.per_radius = 1 / (kAims[1] * feed);
         constraint.ball = feed < kUnlimited;
         for (const int axis : axes_) {
-          constraint.box =
-              constraint.box || space_.velocity[axis] < feed || space_.linear[axis] == 0;
+          constraint.box = constraint.box || space_.velocity[axis] < feed ||
+                           space_.linear[axis] == 0 || nodes_[leg + 1].way[axis] != 0 ||
+                           nodes_[leg].way[axis] != 0;
         }
       }
       bounds_.resize(bounds_.size() + (constraint.ball ? 1 : 0) + (constraint.box ? 2 * D : 0));
@@ -261,7 +274,8 @@ class Optimiser {
     }
   }
 
-  void linearise_box(const Constraint& constraint, const Vec& value, double barrier, Model& model) {
+  void linearise_box(std::size_t leg, const Constraint& constraint, const Vec& value,
+                     double barrier, Model& model) {
     const int order = constraint.form->order;
     Bound* bound = &bounds_[constraint.bounds + (constraint.ball ? 1 : 0)];
     double most = 0;
@@ -269,8 +283,12 @@ class Optimiser {
       const double per_limit = per_limit_[order][i];
       const double share = value[axes_[i]] * per_limit;
       most = larger(most, std::abs(share));
-      const Bound::Derivatives up = bound[0].linearise(share - 1, barrier);
-      const Bound::Derivatives down = bound[1].linearise(-share - 1, barrier);
+      double way = order == 1 ? nodes_[leg + 1].way[axes_[i]] : 0;
+      if (order == 1 && way == 0 && constraint.form->time == 0) way = nodes_[leg].way[axes_[i]];
+      if (way != 0) worst_ = std::max(worst_, -way * share / (2 * kBackSpeed));
+      const Bound::Derivatives up = bound[0].linearise(share - (way < 0 ? kBackSpeed : 1), barrier);
+      const Bound::Derivatives down =
+          bound[1].linearise(-share - (way > 0 ? kBackSpeed : 1), barrier);
       model.gradient[i] += (up.gradient - down.gradient) * per_limit;
       model.hessian[i] += (up.hessian + down.hessian) * per_limit * per_limit;
     }
@@ -376,7 +394,7 @@ class Optimiser {
       const Vec value = evaluate(constraint, states, powers);
       Model model;
       if (constraint.ball) linearise_ball(leg, constraint, value, barrier, model);
-      if (constraint.box) linearise_box(constraint, value, barrier, model);
+      if (constraint.box) linearise_box(leg, constraint, value, barrier, model);
       add_model(constraint, model, sum);
     }
     typename Solver::Block block = block_of(sum);
@@ -457,9 +475,15 @@ class Optimiser {
     for (std::size_t leg = 0; leg < legs_.size(); ++leg) {
       const Node& from = nodes_[leg];
       const Node& to = nodes_[leg + 1];
-      const double beyond = to.corridor.distance(leg_between(from.knot, to.knot, space_), from.foot,
-                                                 to.foot, kPrecision * tolerance) -
-                            kSoundShare * tolerance;
+      const Leg motion = leg_between(from.knot, to.knot, space_);
+      double beyond = to.corridor.distance(motion, from.foot, to.foot, kPrecision * tolerance) -
+                      kSoundShare * tolerance;
+      if (space_.knife >= 0) {
+        const double slant =
+            added_slant(motion, to.knot.duration, *to.corridor.track, from.foot, to.foot, space_);
+        if (slant > kMostSlant)
+          beyond = std::max(beyond, legs_[leg].radius * (1 - kMostSlant / slant));
+      }
       if (beyond < -kPrecision * tolerance / 2) continue;
       LegState& own = legs_[leg];
       const double cut = kNarrowingGain * beyond + kNarrowingMargin * tolerance;
@@ -495,16 +519,18 @@ class Optimiser {
 };
 
 template <int M>
-Outcome optimise_with(Window& window, const Space& space) {
-  if (window.axes.size() == 2) return Optimiser<M, 2>(window, space).run();
-  if (window.axes.size() == 3) return Optimiser<M, 3>(window, space).run();
-  return Optimiser<M, 4>(window, space).run();
+Outcome optimise_with(Window& window, const Space& space, const std::function<bool()>& wanted) {
+  if (window.axes.size() == 1) return Optimiser<M, 1>(window, space).run(wanted);
+  if (window.axes.size() == 2) return Optimiser<M, 2>(window, space).run(wanted);
+  if (window.axes.size() == 3) return Optimiser<M, 3>(window, space).run(wanted);
+  return Optimiser<M, 4>(window, space).run(wanted);
 }
 
 }  // namespace
 
-Outcome optimise(Window& window, const Space& space) {
-  return space.smooth ? optimise_with<3>(window, space) : optimise_with<2>(window, space);
+Outcome optimise(Window& window, const Space& space, const std::function<bool()>& wanted) {
+  return space.smooth ? optimise_with<3>(window, space, wanted)
+                      : optimise_with<2>(window, space, wanted);
 }
 
 }  // namespace quadrant::path

@@ -16,14 +16,17 @@ class PlannedPath final : public RowSource {
       : moves(std::move(all)), machine(std::move(settings)), start(from) {}
 
   bool next(Row& row) override;
+  void hurry_when(const std::function<bool()>& late) override;
 
   std::unique_ptr<MoveSource> moves;  // with the knife's own; null once planning has begun
   Machine machine;
   Axes start;
   std::uint8_t outputs = 0;  // of the first row
+  bool alone = false;  // it starts no thread, so that the caller's CPU time is all that it takes
 
  private:
   std::unique_ptr<RowSource> planner_;
+  std::function<bool()> late_;
 };
 
 }  // namespace quadrant::path

@@ -4,18 +4,17 @@
 
 #include "host/src/path/optimiser.hpp"
 #include "quadrant/machine/motors.hpp"
-#include "quadrant/motion/budget.hpp"
 
 namespace quadrant::path {
 namespace {
 
-// What a job may spend, in the optimiser's units of work: the greater of these.
-constexpr double kWorkAtStart = 5e5;
-constexpr double kWorkPerMove = 2;
+// What a stretch may spend, in the optimiser's units of work.
+constexpr double kWorkPerSecond = 4e4;
+constexpr double kLeastWork = 2e4;
 
-constexpr double kFullSpeed = 0.99;
+constexpr double kFullSpeed = 0.996;
 constexpr double kMargin = 3;  // corner times at full speed, each side of a window
-constexpr std::size_t kMostKnots = 100;
+constexpr std::size_t kMostKnots = 200;
 constexpr std::size_t kOverlap = 8;  // knots, where one window follows straight on from another
 constexpr int kRetries = 2;
 
@@ -25,17 +24,32 @@ double duration_of(std::span<const Knot> knots) {
   return duration;
 }
 
-}  // namespace
+class Refiner {
+ public:
+  Refiner(const Track& track, const Space& space, double work, const std::function<bool()>& wanted)
+      : space_(space), track_(&track), work_left_(work), wanted_(wanted) {}
 
-Refiner::Refiner(const Machine& machine, const Space& space)
-    : space_(space), kinematics_(machine.kinematics), effort_(machine.path.effort) {
-  if (machine.path.policy != FeedPolicy::kOptimal || machine.path.knife.axis >= 0) effort_ = 0;
-  for (int i = 0; i < kAxes; ++i) {
-    const Compensation& compensation = machine.axes[i].compensation;
-    if (compensation.mode != BacklashMode::kOff && widest_gap(compensation) > 0)
-      slack_axes_ |= 1U << i;
-  }
-}
+  void refine(std::vector<Knot>& knots);
+
+ private:
+  bool is_slow(const Knot& from, const Knot& to) const;
+  double margin_at(const Knot& knot);
+  std::size_t open_window(double margin);
+  std::size_t close_window(std::vector<Knot>& knots, std::size_t next, std::size_t start,
+                           double margin);
+  bool is_held(const Knot& knot);
+  bool adds_reversals(std::span<const Knot> knots, std::span<const Knot> before) const;
+  bool set_up(std::span<const Knot> knots);
+  void improve(std::size_t start, std::size_t end, int retries);
+
+  const Space& space_;
+  const Track* track_;
+  double work_left_;
+  const std::function<bool()>& wanted_;
+  std::size_t segment_ = 0;
+  std::vector<Knot> done_;
+  Window window_;
+};
 
 bool Refiner::is_slow(const Knot& from, const Knot& to) const {
   const auto slow = [&](const Vec& velocity) {
@@ -51,16 +65,11 @@ double Refiner::margin_at(const Knot& knot) {
   return kMargin * corner_time(space_, kTable, (*track_)[segment_].tolerance);
 }
 
-void Refiner::refine(const Track& track, std::int64_t moves_read, std::vector<Knot>& knots) {
-  const double allowed =
-      effort_ * std::max(kWorkAtStart, kWorkPerMove * static_cast<double>(moves_read));
-  if (work_ >= allowed || (track.size() == 1 && !track[0].is_arc())) return;
-  track_ = &track;
-  segment_ = 0;
+void Refiner::refine(std::vector<Knot>& knots) {
   done_.assign(1, knots[0]);
   bool follows_on = false;
   for (std::size_t next = 1; next < knots.size();) {
-    if (work_ >= allowed || !is_slow(done_.back(), knots[next])) {
+    if (work_left_ <= 0 || !is_slow(done_.back(), knots[next])) {
       done_.push_back(knots[next++]);
       follows_on = false;
       continue;
@@ -113,12 +122,24 @@ std::size_t Refiner::close_window(std::vector<Knot>& knots, std::size_t next, st
   return next;
 }
 
-// Returns false if the window has nothing to gain, or must be left alone.
+// Whether a rule limits the speed just there. The optimiser knows of no such limit.
+bool Refiner::is_held(const Knot& knot) {
+  if (!knot.marked) return false;
+  const Track& track = *track_;
+  segment_ = locate(track, knot.station, segment_);
+  const double reach = 10 * kShortestRow * norm(knot.velocity) + 2 * track[segment_].tolerance;
+  for (std::size_t i = locate(track, knot.station - reach, segment_);
+       i < track.size() && track[i].station < knot.station + reach; ++i) {
+    if (track[i].entry_rate < kUnlimited) return true;
+  }
+  return false;
+}
+
+// Returns false if some of the window must be left alone.
 bool Refiner::set_up(std::span<const Knot> knots) {
   const Track& track = *track_;
   segment_ = locate(track, knots.front().station + 1e-7, segment_);
   const std::size_t last = std::max(segment_, locate(track, knots.back().station - 1e-7, segment_));
-  if (last == segment_ && !track[last].is_arc()) return false;
 
   Vec low = knots.front().position;
   Vec high = low;
@@ -128,6 +149,7 @@ bool Refiner::set_up(std::span<const Knot> knots) {
   for (std::size_t i = segment_; i <= last; ++i) {
     if (!track[i].free) return false;
     window_.tolerance = std::min(window_.tolerance, track[i].tolerance);
+    if (!track[i].is_arc() && (i == segment_ || i == last)) continue;  // the knots tell its part
     track[i].enclose(low, high);
     track[i].enclose_carriage(space_, carriage_low, carriage_high);
   }
@@ -146,32 +168,50 @@ bool Refiner::set_up(std::span<const Knot> knots) {
     window_.axes.push_back(i);
     moving |= 1U << i;
   }
-  // Swinging wide would add reversals to take up, or could leave the travel.
-  if (window_.axes.size() < 2 || (moving & slack_axes_) != 0) return false;
+  // Swinging wide could leave the travel.
+  moving = coupled_axes(space_.corexy ? Kinematics::kCoreXy : Kinematics::kCartesian, moving);
   for (int i = 0; i < kAxes; ++i) {
-    if (has_axis(coupled_axes(kinematics_, moving), i) &&
-        (carriage_low[i] - window_.tolerance < space_.low[i] ||
-         carriage_high[i] + window_.tolerance > space_.high[i])) {
+    if (has_axis(moving, i) && (carriage_low[i] - 2 * window_.tolerance < space_.low[i] ||
+                                carriage_high[i] + 2 * window_.tolerance > space_.high[i])) {
       return false;
     }
   }
   window_.corner_time = corner_time(space_, window_.axes, window_.tolerance);
   place_nodes(knots, track, segment_, space_, window_);
-  return window_.nodes.size() > 2;
+  return true;
 }
 
-// Improves the knots from `start` up to `end`. If the optimiser fails, it is given each half.
+bool Refiner::adds_reversals(std::span<const Knot> knots, std::span<const Knot> before) const {
+  return std::ranges::any_of(window_.axes, [&](int axis) {
+    return has_axis(space_.slack, axis) &&
+           count_reversals(knots, axis, space_) > count_reversals(before, axis, space_);
+  });
+}
+
+// Improves the knots from `start` up to `end`, but for the places that it must or that it fails at.
+// The later part always comes first, so that the earlier keeps its place in `done_`.
 void Refiner::improve(std::size_t start, std::size_t end, int retries) {
+  if (wanted_()) work_left_ = 0;
+  if (end < start + 3 || work_left_ <= 0) return;
+  const auto improve_around = [&](std::size_t first, std::size_t last, int again) {
+    improve(last, end, again);
+    improve(start, first + 1, again);
+  };
+  for (std::size_t i = end - 2; i > start; --i) {
+    if (is_held(done_[i])) return improve_around(i - 1, i + 1, retries);
+  }
   const std::span<const Knot> knots = std::span(done_).subspan(start, end - start);
-  if (!set_up(knots)) return;
-  const Outcome outcome = optimise(window_, space_);
-  work_ += outcome.work;
+  if (!set_up(knots)) return improve_around((start + end) / 2, (start + end) / 2, retries);
+  if (window_.axes.empty() || window_.nodes.size() < 3) return;
+
+  const Outcome outcome = optimise(window_, space_, wanted_);
+  work_left_ -= outcome.work;
   if (!outcome.sound) {
-    if (retries == 0 || knots.size() < 2 * kOverlap) return;
-    const std::size_t middle = (start + end) / 2;
-    improve(middle, end, retries - 1);
-    improve(start, middle + 1, retries - 1);
-    return;
+    if (retries == 0) return;
+    const double station = window_.nodes[outcome.hardest].knot.station;
+    std::size_t hard = start;
+    while (hard + 2 < end && done_[hard + 1].station <= station) ++hard;
+    return improve_around(hard, std::min(hard + 2, end - 1), retries - 1);
   }
 
   std::vector<Knot> better;
@@ -180,10 +220,28 @@ void Refiner::improve(std::size_t start, std::size_t end, int retries) {
     better.push_back(node.knot);
   }
   if (duration_of(better) >= duration_of(knots)) return;
+  if (adds_reversals(better, knots)) {
+    if (retries > 0) improve_around((start + end) / 2, (start + end) / 2, retries - 1);
+    return;
+  }
   const auto at = [&](std::size_t index) {
     return done_.begin() + static_cast<std::ptrdiff_t>(index);
   };
   done_.insert(done_.erase(at(start + 1), at(end)), better.begin() + 1, better.end());
+}
+
+}  // namespace
+
+bool can_refine(const Stretch& stretch) {
+  return stretch.knots.size() > 2 && (stretch.track.size() > 1 || stretch.track[0].is_arc()) &&
+         std::ranges::any_of(stretch.track, &Segment::free);
+}
+
+void refine(Stretch& stretch, const Space& space, double effort,
+            const std::function<bool()>& wanted) {
+  const double work = effort * (kLeastWork + kWorkPerSecond * duration_of(stretch.knots));
+  Refiner refiner(stretch.track, space, work, wanted);
+  refiner.refine(stretch.knots);
 }
 
 }  // namespace quadrant::path

@@ -41,7 +41,7 @@ struct Segment {
   double tolerance = 0;
   Signals signals;
   bool marked = false;  // a row must end where it starts
-  bool free = false;    // only the axes' limits, the feed and the tolerance bind it
+  bool free = false;    // once entered, only the axes, the feed and the tolerance bind it
 
   bool is_arc() const { return turn != 0; }
   double end_station() const { return station + length; }
@@ -51,6 +51,7 @@ struct Segment {
     return is_arc() ? on_arc(x) : Curve{start + x * along, along, {}, {}};
   }
   Curve on_arc(double x) const;
+  Vec point_at(double x) const { return is_arc() ? on_arc(x).p : start + x * along; }
 
   // The distance from the start of the point nearest to `point`, which is close to the segment.
   double project(const Vec& point) const;

@@ -80,6 +80,16 @@ std::size_t Smoother::segment_at(double station) {
   return segment_;
 }
 
+// The same for the one after the last of `knots_`, which is still to come.
+double Smoother::knot_ahead(std::ptrdiff_t index) const {
+  return index == std::ssize(knots_) && !coming_.empty() ? coming_.back() : knot(index);
+}
+
+Vec Smoother::path_at(double station) {
+  const std::size_t home = segment_at(station);
+  return segments_[home].point_at(station - starts_[home]);
+}
+
 // Control point i belongs to knots i - 2, i - 1 and i. It is the path's point at their mean, which
 // cuts corners and never overshoots them, moved outward on an arc so that arcs keep their radius.
 Vec Smoother::control_point(std::ptrdiff_t index) {
@@ -109,8 +119,15 @@ Vec Smoother::control_point(std::ptrdiff_t index) {
       d2 += (segments_[i].at(to).d1 - segments_[i].at(from).d1) / (2 * reach);
     }
   }
-  const Vec point =
-      here.p - (spread / 12) * d2 + ((a - mean) * (b - mean) * (c - mean) / 6) * here.d3;
+  Vec point = here.p - (spread / 12) * d2 + ((a - mean) * (b - mean) * (c - mean) / 6) * here.d3;
+  if (space_.slack != 0 && point.at != here.p.at) {
+    const Vec before = path_at((knot(index - 3) + a + b) / 3);
+    const Vec after = path_at((b + c + knot_ahead(index + 1)) / 3);
+    for (int i = 0; i < kAxes; ++i) {
+      if (has_axis(space_.slack, i))
+        point[i] = without_reversal(point[i], before[i], here.p[i], after[i]);
+    }
+  }
   const Vec carriage = space_.reflected(point);
   const Vec inside = min(max(carriage, low_), high_);
   return inside.at == carriage.at ? point : space_.reflected(inside);

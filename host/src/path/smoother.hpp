@@ -37,6 +37,8 @@ class Smoother {
  private:
   double knot(std::ptrdiff_t index) const;
   std::size_t segment_at(double station);
+  double knot_ahead(std::ptrdiff_t index) const;
+  Vec path_at(double station);
   Vec control_point(std::ptrdiff_t index);
   Curve span_curve(std::size_t index) const;
   bool close_enough(const Curve& curve, double from, double to);

@@ -41,6 +41,18 @@ struct Space {
     return largest(max(low - carriage, carriage - high));
   }
 
+  // Trio's direction, in degrees: 0 along +y, and 90 along +x.
+  double heading(const Vec& direction) const {
+    const Vec carriage = reflected(direction);
+    return (180 / std::numbers::pi) * std::atan2(carriage[0], carriage[1]);
+  }
+
+  // The degrees between the knife at `point` and a motion in that direction.
+  double knife_slant(const Vec& point, const Vec& direction) const {
+    return std::abs(std::remainder(
+        heading(direction) + knife_offset - point[knife] * inverse_scale[knife], 360));
+  }
+
   static constexpr double kPerRootTwo = std::numbers::sqrt2 / 2;
 
   Vec scale, inverse_scale;
@@ -48,6 +60,10 @@ struct Space {
   Vec secondary;                     // 1 for U, V and W, which take the feed if those stand still
   Vec velocity, acceleration, jerk;  // a jerk with no limit is infinite
   Vec low, high;                     // of the travel, in the carriage's coordinates
+  Vec hysteresis;                    // a smaller turn is no reversal
+  AxisMask slack = 0;                // the motors with lost motion to take up
+  int knife = -1;                    // its axis
+  double knife_offset = 0;           // degrees
   bool corexy = false;
   bool smooth = false;  // some axis has a jerk limit
   double millimetre = 1;

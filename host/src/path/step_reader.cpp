@@ -38,7 +38,6 @@ void StepReader::next(Step& step) {
   if (part_ < parts_) return take_part(step);
 
   while (moves_->next(move_)) {
-    ++moves_read_;
     if (move_.kind == Move::Kind::kDwell || move_.kind == Move::Kind::kPause) {
       return take_rest(step, Step::Kind::kRest);
     }
@@ -96,9 +95,8 @@ void StepReader::set_pace(Segment& shape, double share) const {
                 move_.deceleration / share};
   if (move_.duration > 0)
     shape.pace.rate = std::min(shape.pace.rate, shape.length / move_.duration);
-  shape.free = linear && rule == nullptr && move_.duration <= 0 &&
-               std::min({move_.acceleration, move_.deceleration, move_.start_speed,
-                         move_.end_speed}) == kUnlimited;
+  shape.free = linear && move_.duration <= 0 &&
+               std::min(move_.acceleration, move_.deceleration) == kUnlimited;
 }
 
 // Trio's rule: full speed below one angle, a stop above the other, and a straight line between.

@@ -28,8 +28,6 @@ class StepReader {
 
   void next(Step& step);
 
-  std::int64_t moves_read() const { return moves_read_; }
-
  private:
   void check_move() const;
   bool begin_motion(Step& step);
@@ -45,7 +43,6 @@ class StepReader {
   PathSettings settings_;
   AxisMask used_;
   Axes position_;
-  std::int64_t moves_read_ = 0;
 
   Move move_;
   Segment shape_;  // of `move_`, which is handed on in `parts_` parts

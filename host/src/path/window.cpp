@@ -8,12 +8,15 @@
 namespace quadrant::path {
 namespace {
 
-constexpr double kSharpKink = 0.3;     // radians, roughly
-constexpr double kWidestTurn = 0.45;   // radians in one leg
+constexpr double kSharpKink = 0.2;     // radians, roughly
+constexpr double kWidestTurn = 0.4;    // radians in one leg
 constexpr double kShortestLeg = 0.35;  // of the corner time
-constexpr double kLongestMerge = 6;    // likewise
+constexpr double kLongestMerge = 2;    // likewise
 constexpr double kSpeedMisfit = 0.02;
 constexpr double kSettleLeg = 1.2;  // of the corner time
+
+constexpr double kBeside = 1e-7;  // a station this near a junction is on it
+constexpr double kNoSlope = 1e-6;
 
 bool is_sharp(const Track& track, std::size_t junction) {
   const Segment& before = track[junction - 1];
@@ -125,7 +128,6 @@ void add_leg(Node end, const Space& space, Window& window) {
 }
 
 void set_corridors(const Track& track, std::size_t segment, std::vector<Node>& nodes) {
-  constexpr double kBeside = 1e-7;
   std::size_t from = 0;
   for (std::size_t to = 1; to < nodes.size(); ++to) {
     if (!nodes[to].pinned && to + 1 < nodes.size()) continue;
@@ -140,6 +142,33 @@ void set_corridors(const Track& track, std::size_t segment, std::vector<Node>& n
       if (!node.pinned) node.foot = corridor.foot_of(node.knot.position, segment);
     }
     from = to;
+  }
+}
+
+// Each leg takes its way from the program. An axis that rests may creep on as it came, and turns
+// round in the last leg before it goes back.
+void set_ways(int axis, const Track& track, std::vector<Node>& nodes) {
+  double way = 0;
+  std::size_t segment = nodes[0].foot.segment;
+  for (std::size_t i = 1; i < nodes.size(); ++i) {
+    const double from = nodes[i - 1].foot.station + kBeside;
+    const double to = nodes[i].foot.station - kBeside;
+    int turns = 0;
+    bool moved = false;
+    segment = locate(track, from, segment);
+    for (std::size_t s = segment; s < track.size() && track[s].station < to; ++s) {
+      for (const double station : {from, to}) {
+        const double x = std::clamp(station - track[s].station, 0.0, track[s].length);
+        const double slope = track[s].at(x).d1[axis];
+        if (std::abs(slope) < kNoSlope) continue;
+        const double now = slope > 0 ? 1 : -1;
+        for (std::size_t k = 1; way == 0 && k < i; ++k) nodes[k].way[axis] = now;
+        if (now == -way) moved ? ++turns : nodes[i - 1].way[axis] = 0;
+        way = now;
+        moved = true;
+      }
+    }
+    nodes[i].way[axis] = turns > 0 ? 0 : way;
   }
 }
 
@@ -199,6 +228,9 @@ void place_nodes(std::span<const Knot> knots, const Track& track, std::size_t se
     feed = kUnlimited;
   }
   set_corridors(track, segment, window.nodes);
+  for (const int axis : window.axes) {
+    if (has_axis(space.slack, axis)) set_ways(axis, track, window.nodes);
+  }
 }
 
 }  // namespace quadrant::path

@@ -14,6 +14,7 @@ struct Node {
   Foot foot;
   bool pinned = false;  // it stays within the tolerance of `foot`: a sharp corner, or a mark
   Corridor corridor;    // of the leg that ends here
+  Vec way;  // 1 or -1 for each axis with backlash that may not turn round in that leg, or else 0
 };
 
 // The first and last nodes are fixed, so the rest of the plan is not disturbed.

@@ -32,7 +32,9 @@ RowsInHand::RowsInHand(const Job& job, const Preflight& known, Controller& contr
   Transport& transport = controller.transport();
   const double deadline = host_now(transport) + kPatience;
   std::unique_ptr<RowSource> rows = job.open();
-  const bool planned = dynamic_cast<path::PlannedPath*>(rows.get()) != nullptr;
+  auto* const path = dynamic_cast<path::PlannedPath*>(rows.get());
+  const bool planned = path != nullptr;
+  if (planned) path->alone = transport.charges_host_time();
   rows_ = check_rows(std::move(rows), job, controller.machine());
 
   if (!transport.simulated() || transport.charges_host_time()) {

@@ -219,5 +219,21 @@ TEST_P(RandomPaths, HoldLimitsAndToleranceFarBeyondOneBatchOfLookAhead) {
   }
 }
 
+// Among these are stretches that the drafter has to try twice, and some that it gives up.
+TEST_P(RandomPaths, HoldLimitsAndToleranceOverManyStretchesOfAnything) {
+  for (int seed = 0; seed < seed_count(2); ++seed) {
+    SCOPED_TRACE(testing::Message() << "seed " << seed);
+    RandomPath path(seed + 1);
+    for (int i = 0; i < 300; ++i) path.add_anything();
+    for (Move& move : path.moves) move.stop_after = false;
+    Machine machine = mill(path.decades(1e4, 1e6));
+    machine.kinematics = GetParam();
+    machine.path.tolerance = path.decades(0.002, 0.2);
+    machine.path.effort = seed % 4 == 3 ? 1 : 0;
+    if (seed % 2 == 1) machine.axes[0].compensation.backlash = 0.05;
+    expect_sound(path, machine);
+  }
+}
+
 }  // namespace
 }  // namespace quadrant::test

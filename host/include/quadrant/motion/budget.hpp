@@ -34,4 +34,9 @@ Budget share_limits(const Machine& machine, int axis, const Limits& peaks);
 double widest_gap(const Compensation& compensation);
 double widest_gap(const Axis& axis);  // of either of its motors
 
+// How far an axis must come back for that to be a reversal.
+inline double hysteresis_of(const Axis& axis) {
+  return axis.compensation.hysteresis > 0 ? axis.compensation.hysteresis : 0.5 / axis.scale;
+}
+
 }  // namespace quadrant
