@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "host/src/tune/rig.hpp"
 #include "host/src/tune/shaper_choice.hpp"
@@ -99,7 +100,7 @@ void fit_shaper(Controller& controller, Machine& machine, AxisRinging& ringing) 
     }
     std::rotate(ringing.choices.begin(), choice, choice + 1);
     predict_spectrum(ringing);
-    machine = shaped;
+    machine = std::move(shaped);
     return;
   }
   ringing.board_takes_it = false;

@@ -1,6 +1,8 @@
 // The figures of docs/shaping.md.
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
+
 #include "quadrant/machine/shaper.hpp"
 #include "tests/host/tune/recordings.hpp"
 #include "tests/system/ringing/ringing_router.hpp"

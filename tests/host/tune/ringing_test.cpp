@@ -57,7 +57,8 @@ TEST(Accelerometer, TheAxisIsTheOneThatShakesUnlessTheNameSaysOtherwise) {
   expect_modes(found, {{33, 0.1}});
   EXPECT_EQ(found[0].axis, 1);
   EXPECT_FALSE(found[0].after_is_measured);
-  for (const auto& turned : {ringing_in("Left side\n\n" + text.substr(10), {}, "raw_data_x.csv"),ringing_in(text, {}, "/tmp/raw_data_x_20240101_120000.csv"),
+  for (const auto& turned : {ringing_in("Left side\n\n" + text.substr(10), {}, "raw_data_x.csv"),
+                             ringing_in(text, {}, "/tmp/raw_data_x_20240101_120000.csv"),
                              ringing_in(text, {.axes = 1, .column = 1})}) {
     expect_modes(turned, {{33, 0.1}});
     EXPECT_EQ(turned[0].axis, 0);

@@ -1,4 +1,6 @@
 // Finding a simulated frame's ringing by shaking it, through the library and the program.
+#include <algorithm>
+
 #include "sim/twin/twin.hpp"
 #include "tests/host/tune/recordings.hpp"
 #include "tests/system/program.hpp"
