@@ -63,14 +63,14 @@ class RingingRouter {
     deflection_ = std::max(deflection_, ringing_);
   }
 
-  MachineFile file_;
-  sim::Twin twin_;
-  Controller controller_;
   double motor_ = 0;
   double first_step_ = 0;
   double last_step_ = 0;
   double ringing_ = 0;
   double deflection_ = 0;
+  MachineFile file_;
+  sim::Twin twin_;
+  Controller controller_;  // last, since the twin still runs as it closes
 };
 
 }  // namespace quadrant

@@ -43,7 +43,6 @@ TEST(Shaking, TheFrameIsFoundOnEveryKindOfAxis) {
   const std::vector<std::tuple<const char*, Keys, Mode>> cases{
       {"router", {"plant.instrument_noise=1um", "plant.x.backlash=0.1"}, {9, 0.02}},
       {"router", {"kinematics.kind=corexy", "axis.y.max_acceleration=400"}, {52, 0.08}},
-      {"router", {"axis.x.shaper.kind=ei", "axis.x.shaper.frequency=40"}, {40, 0.05}},
       {"xy-table", {}, {31, 0.15}}};
   for (const auto& [machine, keys, frame] : cases) {
     SCOPED_TRACE(frame.frequency);
@@ -64,10 +63,10 @@ TEST(Shaking, ASlideEncoderSeesItThroughAWornScrew) {
 }
 
 TEST(Shaking, ItKeepsTheLimitsAndTheTravelAndEndsWhereItBegan) {
-  Shaken shaken("router", {"axis.x.min=0", "axis.x.max=300"}, {40, 0.05});
   // The setpoint at every 40th tick, 2 ms apart. It has 16 bits below a step.
   std::vector<double> path;
   int ticks = 0;
+  Shaken shaken("router", {"axis.x.min=0", "axis.x.max=300"}, {40, 0.05});
   shaken.twin.watch_ticks([&](double, const sim::Probe& probe) {
     const sim::AxisProbe& x = probe.axes[0];
     if (ticks++ % 40 != 0) return;
@@ -84,8 +83,10 @@ TEST(Shaking, ItKeepsTheLimitsAndTheTravelAndEndsWhereItBegan) {
   }
 }
 
-TEST(Shaking, TheShaperIsTriedAndTakesThePeakAway) {
-  const AxisRinging ringing = Shaken("router", {}, {30, 0.05}).measure();
+TEST(Shaking, AnOldShaperIsOffAndTheNewOneTakesThePeakAway) {
+  const AxisRinging ringing =
+      Shaken("router", {"axis.x.shaper.kind=ei", "axis.x.shaper.frequency=32"}, {30, 0.05})
+          .measure();
   ASSERT_TRUE(ringing.after_is_measured);
   const auto peak = std::ranges::max_element(ringing.before.amplitude);
   EXPECT_NEAR(*peak, 1 / (2 * 0.05), 1);
