@@ -12,17 +12,19 @@ file(GLOB_RECURSE headers CONFIGURE_DEPENDS ../*.hpp)
 set(integer_types -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned)
 
 # The core reads its messages as arrays of words, hence no strict aliasing. Shared prologues save a
-# twentieth of the code, and the last flag lets main.cpp do without the stores of zeros.
+# twentieth of the code, and the last flag lets main.cpp do without the stores of zeros. The soft
+# core reads 64 bits as two words, so padding to eight bytes would only waste RAM.
 set(compile ${QUADRANT_RISCV_CXX} --specs=picolibc.specs -march=rv32im -mabi=ilp32 -misa-spec=2.2
     -std=c++20 -g -flto -flto-partition=one -fno-strict-aliasing ${integer_types}
     -ffreestanding -fbuiltin -fno-exceptions -fno-rtti -fno-threadsafe-statics
     -ffunction-sections -fdata-sections -Wall -Wextra -Wshadow -Wno-missing-field-initializers
     -Werror -I${PROJECT_SOURCE_DIR} -I${PROJECT_SOURCE_DIR}/firmware/include
-    -msave-restore -fno-lifetime-dse)
+    -fpack-struct=4 -msave-restore -fno-lifetime-dse)
 
 # What a stream does not run in every cycle or for every row is compiled for size.
-set(cold_names commands edge_capture input_shaper limit_switches motion_commands motion_setup
-    motors_slides move_commands point_moves position_compare profile shaping slide_loop squaring)
+set(cold_names commands edge_capture limit_switches motion_commands
+    motion_setup motors_slides move_commands point_moves position_compare profile slide_loop
+    squaring)
 list(JOIN cold_names "|" pattern)
 set(cold ${sources})
 list(FILTER cold INCLUDE REGEX "/(${pattern})\\.cpp$")

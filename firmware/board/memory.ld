@@ -13,6 +13,9 @@ LEAST_ARENA = 5552 * 4;
 SECTIONS {
   .text : {
     KEEP(*(.start))
+    /* The second calls the first in a loop. Side by side, they cannot put each other out of the
+       direct-mapped cache. */
+    *(.text.*BacklashCompensator4step*) *(.text.*PointMoves4step*)
     *(.text .text.*)
   } > ram
 
@@ -39,7 +42,7 @@ SECTIONS {
   } > ram
 
   /* See extras.hpp. */
-  .extras : { *(.extras) } > ram
+  .extras : { *(.extras_loop) *(.extras) } > ram
   .extras_state (NOLOAD) : {
     *(.extras_state)
     extras_end = .;
@@ -49,6 +52,6 @@ SECTIONS {
 }
 
 ASSERT(ABSOLUTE(arena_begin) + LEAST_ARENA <= LENGTH(ram), "the firmware leaves too little of 64 KB for rows")
-ASSERT(ABSOLUTE(extras_end) - ABSOLUTE(arena_begin) <= 8192, "the extras take more than kExtrasBytes")
+ASSERT(ABSOLUTE(extras_end) - ABSOLUTE(arena_begin) <= 9216, "the extras take more than kExtrasBytes")
 ASSERT(SIZEOF(.data) == 0 && SIZEOF(.init_array) == 0,
        "a reset would not restore an initialized global: make it const, or a member of Firmware")

@@ -37,7 +37,7 @@ class FaultHistory {
   uint32_t cycles_since_ = 0;
   uint32_t count_ = 0;
   bool ends_in_fault_ = false;
-  Record records_[protocol::kHistoryLength]{};
+  Record records_[protocol::kHistoryLength];
 };
 
 }  // namespace quadrant::firmware

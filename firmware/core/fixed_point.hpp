@@ -5,11 +5,14 @@
 
 #include "quadrant/protocol/messages.hpp"
 
-// Marks a function that only runs on a board that has the Extras.
+// Marks a function that only runs on a board that has the Extras. Those of the second kind call
+// each other in a loop, and lie together so that they cannot put each other out of the cache.
 #if !__STDC_HOSTED__
 #define QUADRANT_EXTRA [[gnu::section(".extras"), gnu::noinline]]
+#define QUADRANT_EXTRA_LOOP [[gnu::section(".extras_loop"), gnu::noinline]]
 #else
 #define QUADRANT_EXTRA
+#define QUADRANT_EXTRA_LOOP
 #endif
 
 namespace quadrant::firmware {
@@ -56,6 +59,12 @@ constexpr uint32_t quintic(uint32_t u) {
   constexpr uint32_t kEighth = 1U << 28;  // with 31 bits of fraction
   const uint32_t gain = 15 * kEighth - scale(10 * kEighth - scale(3 * kEighth, w2), w2);
   return static_cast<uint32_t>(saturate((int64_t{w} * gain) >> 31)) ^ 0x8000'0000U;
+}
+
+// By 1 to 31 bits, which spares the soft core a call to the library.
+constexpr uint64_t shift_down(uint64_t value, uint32_t bits) {
+  const auto high = static_cast<uint32_t>(value >> 32);
+  return uint64_t{high >> bits} << 32 | high << (32 - bits) | static_cast<uint32_t>(value) >> bits;
 }
 
 constexpr int64_t nearest_count(Position position) {

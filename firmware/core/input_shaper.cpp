@@ -20,7 +20,8 @@ QUADRANT_EXTRA uint32_t* InputShaper::configure(const protocol::ShaperTaps& taps
   if ((taps.count != 0 && weight_left != 0) || longest >= static_cast<uint32_t>(end - room)) {
     return nullptr;
   }
-  taps_ = &taps;
+  taps_ = taps.delays;
+  taps_end_ = taps.delays + taps.count;
   line_ = room;
   length_ = longest + 1;
   newest_ = 0;
@@ -28,34 +29,37 @@ QUADRANT_EXTRA uint32_t* InputShaper::configure(const protocol::ShaperTaps& taps
 }
 
 QUADRANT_EXTRA void InputShaper::start(Position position) {
-  input_ = output_ = position;
+  input_ = static_cast<uint32_t>(position);
+  output_ = position;
   residue_ = kWholeWeight / 2;
   cycles_to_drain_ = filled_ = 0;
 }
 
-QUADRANT_EXTRA Position InputShaper::step(Position position) {
-  const protocol::ShaperTaps& taps = *taps_;
-  if (taps.count == 0) return position;
-  const int32_t move = saturate(position - input_);
-  if (move != 0) {
-    cycles_to_drain_ = length_;
-  } else if (cycles_to_drain_ == 0) {
-    filled_ = 0;
-    return output_;
-  } else {
-    --cycles_to_drain_;
-  }
-  input_ += move;
+QUADRANT_EXTRA_LOOP Position InputShaper::step(Position position) {
+  const uint32_t* tap = taps_;
+  if (tap == taps_end_) return position;
   const uint32_t length = length_;
+  const auto move = static_cast<uint32_t>(position) - input_;
+  uint32_t to_drain = length;
+  if (move == 0) {
+    if (cycles_to_drain_ == 0) return output_;
+    to_drain = cycles_to_drain_ - 1;
+  }
+  cycles_to_drain_ = to_drain;
+  input_ += move;
+  uint32_t* const line = line_;
   const uint32_t newest = newest_ = (newest_ != 0 ? newest_ : length) - 1;
   const uint32_t filled = filled_ = min(filled_ + 1, length);
-  line_[newest] = static_cast<uint32_t>(move);
+  line[newest] = move;
 
+  const uint32_t* end = taps_end_;
+  while (end != tap && end[-1] >= filled) --end;
   int64_t sum = residue_;
-  for (uint32_t i = 0; i < taps.count && taps.delays[i] < filled; ++i) {
-    uint32_t at = newest + taps.delays[i];
-    if (at >= length) at -= length;
-    sum += int64_t{static_cast<int32_t>(line_[at])} * static_cast<int32_t>(taps.weights[i]);
+  for (; tap != end; ++tap) {
+    uint32_t at = newest + *tap;
+    at -= length & (0U - static_cast<uint32_t>(at >= length));  // a branch costs the soft core more
+    sum +=
+        int64_t{static_cast<int32_t>(line[at])} * static_cast<int32_t>(tap[protocol::kShaperTaps]);
   }
   residue_ = static_cast<uint32_t>(sum) % kWholeWeight;
   return output_ += sum >> protocol::kShaperWeightBits;

@@ -23,15 +23,16 @@ class InputShaper {
   bool draining() const { return cycles_to_drain_ != 0; }
 
  private:
-  Position input_ = 0;
   Position output_ = 0;
+  uint32_t input_ = 0;    // wraps
   uint32_t residue_ = 0;  // kShaperWeightBits more of its fraction
   uint32_t cycles_to_drain_ = 0;
   uint32_t filled_ = 0;  // older words of the line stand for zeros, so it never has to be cleared
   uint32_t newest_ = 0;
   uint32_t length_ = 0;
   uint32_t* line_ = nullptr;
-  const protocol::ShaperTaps* taps_ = nullptr;
+  const uint32_t* taps_ = nullptr;  // the delays, each kShaperTaps words before its weight
+  const uint32_t* taps_end_ = nullptr;
 };
 
 }  // namespace quadrant::firmware

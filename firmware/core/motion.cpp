@@ -48,7 +48,7 @@ void Motion::advance() {
   } else if (mode_ == Mode::kStreaming) {
     ended = stream_.step(cycle_, pace_ == Pace::kFree ? target_rate_ : 0, pace_ == Pace::kStopping);
   } else if (mode_ == Mode::kMoving) {
-    moves_.step(target_rate_, pace_ == Pace::kHeld);
+    moves_.step(target_rate_, pace_ != Pace::kFree);
     ended = moves_.moving() == 0;
   }
   if (!ended) return;
@@ -110,6 +110,7 @@ void Motion::advance() {
 [[gnu::cold]] void Motion::fault_stop(Fault fault) {
   if (mode_ == Mode::kOff) return;
   if (fault_ == Fault::kNone) fault_ = fault;
+  stream_.drop_jerk_limit();
   stop();
   if (mode_ <= Mode::kIdle) outputs_.set(0);
 }

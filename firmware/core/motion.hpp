@@ -57,6 +57,7 @@ class Motion {
   Result compare(const protocol::Compare& compare);
   protocol::AxisReport report(uint32_t channel) const;
 
+  uint32_t known_row_words() const { return stream_.known_words(); }
   uint32_t row_words() const { return stream_.row_words(); }
   void push_row(const protocol::Row& row, const uint32_t* optional);
   void look_ahead();
@@ -98,7 +99,7 @@ class Motion {
   State state() const;
   Result refusal_unless(bool ready) const;
   Result unconfigure();
-  bool load_shapers(const protocol::Configuration& config);
+  bool configure_extras(const protocol::Configuration& config);
   uint32_t limits_ahead(const protocol::AxisMove& move) const;
 
   void check_trips(uint32_t trips);

@@ -20,7 +20,7 @@ Result Motion::begin(const protocol::Begin& begin) {
   if (const Result result = refusal_unless(mode_ == Mode::kIdle); result != Result::kOk)
     return result;
   if (limits_.any_ignored()) return Result::kOnLimit;
-  if (begin.braking_reserve == 0 || (begin.row_words & ~RowStream::kKnownWords) != 0) {
+  if (begin.braking_reserve == 0 || (begin.row_words & ~known_row_words()) != 0) {
     return Result::kBadArgument;
   }
   stream_.begin(begin, {arena_.words + table_words_, arena_.count - table_words_}, cycle_clocks_,
@@ -85,7 +85,7 @@ void Motion::hold(bool held) {
 void Motion::stop() {
   moves_.cancel_breakpoints(protocol::kAllAxes);
   compare_.cancel();
-  halt(moves_.moving(), true);
+  halt(moves_.moving(), fault_ != Fault::kNone);
   if (mode_ == Mode::kLoading) {
     stream_.abandon(cycle_);
     mode_ = Mode::kIdle;

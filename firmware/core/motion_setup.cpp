@@ -70,10 +70,12 @@ Result Motion::configure_axis(uint32_t i, const protocol::AxisConfiguration& con
   return Result::kOk;
 }
 
-QUADRANT_EXTRA bool Motion::load_shapers(const protocol::Configuration& config) {
-  shaping_ = &motors_.extras()->shaping;
-  return config.shaper_words <= most_table_words() - config.table_words &&
-         shaping_->load(arena_.words + config.table_words, config.shaper_words);
+QUADRANT_EXTRA bool Motion::configure_extras(const protocol::Configuration& config) {
+  moves_.keep_jerk(config.jerk_axes);
+  shaping_ = config.shaper_words != 0 ? &motors_.extras()->shaping : nullptr;
+  return shaping_ == nullptr ||
+         (config.shaper_words <= most_table_words() - config.table_words &&
+          shaping_->load(arena_.words + config.table_words, config.shaper_words));
 }
 
 Result Motion::configure(const protocol::Configuration& config) {
@@ -89,8 +91,7 @@ Result Motion::configure(const protocol::Configuration& config) {
       !motors_.finish_configuring(channels, ticks, arena_.words, config.table_words)) {
     return Result::kBadArgument;
   }
-  shaping_ = nullptr;
-  if (config.shaper_words != 0 && !(has_extras() && load_shapers(config))) {
+  if (has_extras() ? !configure_extras(config) : config.shaper_words != 0) {
     return Result::kBadArgument;
   }
   const auto kinematics = static_cast<protocol::Kinematics>(config.kinematics);
@@ -135,7 +136,7 @@ void Motion::disarm() {
   mode_ = Mode::kOff;
 }
 
-Result Motion::clear_fault() {
+[[gnu::noinline]] Result Motion::clear_fault() {
   if (mode_ > Mode::kIdle) return Result::kWrongState;
   history_.clear();
   fault_ = Fault::kNone;

@@ -15,7 +15,7 @@ void PointMoves::aim(const protocol::AxisMove& move, Shaping* shaping) {
   Axis& axis = each_[move.axis];
   if (!has_bit(moving_, move.axis)) {
     axis.position = position(move.axis);
-    axis.profile.start(axis.position, move.shape);
+    axis.profile.start(axis.position, move.shape, has_bit(jerk_axes_, move.axis));
     axis.shaper = shaping != nullptr ? shaping->start_move(move.axis, axis.position) : nullptr;
   }
   const uint32_t starting = axes_.coupled(1U << move.axis) & ~axes_.coupled(moving_);

@@ -13,6 +13,9 @@ class PointMoves {
  public:
   PointMoves(Axes& axes, DigitalOutputs& outputs) : axes_(axes), outputs_(outputs) {}
 
+  // These axes keep their jerk when they are held. It needs the Extras.
+  void keep_jerk(uint32_t axes) { jerk_axes_ = axes; }
+
   Position position(uint32_t axis) const;
 
   // Starts an axis, or changes the move that it is on. `shaping` is for one that starts, or null.
@@ -44,6 +47,7 @@ class PointMoves {
   Axes& axes_;
   DigitalOutputs& outputs_;
   uint32_t moving_ = 0;
+  uint32_t jerk_axes_ = 0;
   bool still_ = true;
   uint32_t breakpoints_set_ = 0;
   uint32_t breakpoints_passed_ = 0;

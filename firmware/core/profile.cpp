@@ -14,9 +14,10 @@ bool Profile::accepts(const protocol::AxisMove& move) {
          shape.acceleration <= shape.stop_acceleration && shape.stop_acceleration <= kMaxMoveSpeed;
 }
 
-void Profile::start(Position from, const protocol::MoveShape& shape) {
+void Profile::start(Position from, const protocol::MoveShape& shape, bool keeps_jerk) {
   *this = Profile();
   shape_ = shape;
+  keeps_jerk_ = keeps_jerk;
   phase_step_ = UINT32_MAX / shape.step_cycles;
   position_ = from;
 }
@@ -43,15 +44,38 @@ int32_t Profile::stoppable(int32_t speed, uint64_t distance) const {
   return min(speed, static_cast<int32_t>(n * a + static_cast<uint32_t>(spare) / (n + 1)));
 }
 
+// The average turns a change of twice the acceleration within kMoveTaps steps into the whole jerk.
+// So a hold brakes at the acceleration for that long, then harder by a quarter of it at each step,
+// and goes back the same way while there is speed left to do so.
+QUADRANT_EXTRA uint32_t Profile::ramp_braking(bool held) {
+  const uint32_t a = shape_.acceleration;
+  const uint32_t rise = 2 * a / protocol::kMoveTaps;
+  const auto speed = static_cast<uint32_t>(max(velocity_, -velocity_));
+  for (uint32_t step = ramp_ + 1;; --step) {
+    const uint32_t rises = step - min(step, protocol::kMoveTaps);
+    const uint32_t braking = a + rises * rise;
+    const uint32_t way_back = step * a + rises * rise * (rises + 1) / 2;
+    if (step == 0 || step + 1 == ramp_ ||
+        (held && braking <= shape_.stop_acceleration && way_back <= speed)) {
+      ramp_ = step;
+      return braking;
+    }
+  }
+}
+
 void Profile::plan(uint32_t rate, bool held) {
+  auto change = static_cast<int32_t>(shape_.acceleration);
+  if (held || hard_ || ramp_ != 0) [[unlikely]] {
+    change =
+        static_cast<int32_t>(keeps_jerk_ && !hard_ ? ramp_braking(held) : shape_.stop_acceleration);
+    held = held || ramp_ != 0;
+  }
   const uint32_t shift = shape_.shift + kMoveTapBits;
   const int64_t to_go =
       (max(-kMoveHorizon, min(kMoveHorizon, target_ - position_)) << 16) - residue_;
   const int32_t direction = to_go < 0 ? -1 : 1;
-  const uint64_t distance = static_cast<uint64_t>(to_go < 0 ? -to_go : to_go) >> shift;
+  const uint64_t distance = shift_down(static_cast<uint64_t>(to_go < 0 ? -to_go : to_go), shift);
   const int32_t speed = direction * velocity_;
-  const auto change =
-      static_cast<int32_t>(held || hard_ ? shape_.stop_acceleration : shape_.acceleration);
 
   const auto wanted = static_cast<uint32_t>((uint64_t{speed_} * rate) >> protocol::kRateBits);
   const uint32_t allowed = held || braking_ ? 0 : min(wanted, shape_.top_speed);

@@ -13,8 +13,8 @@ class Profile {
  public:
   static bool accepts(const protocol::AxisMove& move);
 
-  // Only while resting().
-  void start(Position from, const protocol::MoveShape& shape);
+  // Only while resting(). `keeps_jerk` is about holds, and needs the Extras.
+  void start(Position from, const protocol::MoveShape& shape, bool keeps_jerk = false);
 
   void aim(const protocol::AxisMove& move);
 
@@ -35,6 +35,7 @@ class Profile {
 
   void plan(uint32_t rate, bool held);
   int32_t stoppable(int32_t speed, uint64_t distance) const;
+  uint32_t ramp_braking(bool held);
   void smooth();
 
   protocol::MoveShape shape_{};
@@ -44,6 +45,8 @@ class Profile {
   uint32_t lease_ = 0;
   bool braking_ = false;
   bool hard_ = false;
+  bool keeps_jerk_ = false;
+  uint32_t ramp_ = 0;  // steps up the ramp from the acceleration to the stop acceleration
 
   // The trapezoid.
   Position position_ = 0;

@@ -60,7 +60,8 @@ void ReversalFinder::follow(Position move) {
   direction_ = direction_ != 0 ? -direction_ : (retreat_ > 0 ? 1 : -1);
   // A take-up is centred on a short dwell, and ends with a long one.
   const int64_t dwell = min<int64_t>(left_ - arrived_, config_.take_up_clocks);
-  pending_[found_ % kPending] = {left_ - (dwell >> 1), direction_};
+  centres_[found_ % kPending] = left_ - (dwell >> 1);
+  sides_[found_ % kPending] = static_cast<int8_t>(direction_);
   fence();
   ++found_;
   retreat_ = 0;
@@ -68,20 +69,19 @@ void ReversalFinder::follow(Position move) {
 }
 
 int ReversalFinder::side(int64_t now, uint32_t rate) {
-  while (has_pending() && pending_[reached_ % kPending].centre < now) {
-    side_that_ran_ = pending_[reached_++ % kPending].side;
+  while (has_pending() && centres_[reached_ % kPending] < now) {
+    side_that_ran_ = sides_[reached_++ % kPending];
   }
   if (!has_pending()) return side_that_ran_;
 
   const auto lead =
       static_cast<int64_t>((uint64_t{config_.take_up_clocks} * rate) >> (protocol::kRateBits + 1));
-  const Reversal& next = pending_[reached_ % kPending];
-  if (next.centre >= now + lead) return side_that_ran_;
+  const int64_t centre = centres_[reached_ % kPending];
+  if (centre >= now + lead) return side_that_ran_;
 
   // A turn that is undone before the motor could cross the gap is better left alone.
-  const bool undone =
-      found_ - reached_ > 1 && pending_[(reached_ + 1) % kPending].centre - next.centre < lead;
-  return undone ? side_that_ran_ : next.side;
+  const bool undone = found_ - reached_ > 1 && centres_[(reached_ + 1) % kPending] - centre < lead;
+  return undone ? side_that_ran_ : sides_[reached_ % kPending];
 }
 
 int ReversalFinder::track(Position move, Position hysteresis) {

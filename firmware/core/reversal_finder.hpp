@@ -39,10 +39,6 @@ class ReversalFinder {
   bool has_pending() const { return found_ != reached_; }
 
  private:
-  struct Reversal {
-    int64_t centre;
-    int side;
-  };
   static constexpr uint32_t kPending = 4;
 
   void scan_with_cross_trims(const RowQueue& queue, int axis);
@@ -63,7 +59,8 @@ class ReversalFinder {
   Position scanned_to_[kAxes]{};  // where the axes are at the cursor
   Position cross_trim_ = 0;
 
-  Reversal pending_[kPending]{};
+  int64_t centres_[kPending]{};  // of the pending reversals
+  int8_t sides_[kPending]{};
 };
 
 }  // namespace quadrant::firmware

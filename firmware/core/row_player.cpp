@@ -72,9 +72,8 @@ void RowPlayer::step(uint32_t target_rate, Position (&position)[kAxes]) {
     head_.rate = 0;
     return;
   }
-  const bool at_rest = row_starts_at_rest_ && head_.elapsed == 0;
   const uint32_t rate = head_.rate =
-      time_base_.step(head_.rate, target_rate, *head_.cursor.row, bounds(), at_rest);
+      time_base_.step(head_.rate, target_rate, *head_.cursor.row, bounds(), at_rest());
   head_.elapsed +=
       static_cast<uint32_t>((uint64_t{rate} * cycle_clocks_) >> (protocol::kRateBits - 8));
 

@@ -40,6 +40,9 @@ class RowPlayer {
   const RowQueue& queue() const { return queue_; }
   const Playhead& head() const { return head_; }
   bool starved() const { return time_base_.starved(); }
+  // Whether it stands at the very start of a row that starts from rest.
+  bool at_rest() const { return row_starts_at_rest_ && head_.elapsed == 0; }
+  uint32_t cycle_clocks() const { return cycle_clocks_; }
   bool finished() const { return finished_; }
 
  private:
@@ -57,7 +60,7 @@ class RowPlayer {
   uint32_t credit_pushed_ = 0;
   uint32_t credit_left_behind_ = 0;
 
-  Position row_start_[kAxes]{};
+  Position row_start_[kAxes];
   uint32_t row_start_ceiling_ = 0;
   uint32_t progress_ = 0;  // a 32-bit fraction of the row
   bool row_starts_at_rest_ = false;

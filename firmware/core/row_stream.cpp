@@ -25,19 +25,17 @@ bool in_range(const Row& row) {
                                     Shaping* shaping) {
   forget_reversals();
   drive_columns_ = begin.drive_columns;
-  has_lines_ = begin.row_words != 0;
-  row_words_ = protocol::kRowWords + (has_lines_ ? 1 : 0);
+  has_lines_ = (begin.row_words & protocol::bit_of(protocol::RowWord::kLine)) != 0;
+  row_words_ = protocol::kRowWords;
+  for (uint32_t words = begin.row_words; words != 0; words &= words - 1) ++row_words_;
   RowQueue queue;
   queue.reset(reinterpret_cast<Row*>(room.words), room.count / row_words(),
               row_words() - protocol::kRowWords);
   for (uint32_t i = 0; i < kAxes; ++i)
     played_[i] = has_bit(drive_columns_, i) ? 0 : axes_.nominal[i];
   player_.begin(queue, played_, cycle_clocks, begin.braking_reserve);
-  // A drive is there to measure the machine, which a shaper would hide.
-  shaping_ = drive_columns_ == 0 ? shaping : nullptr;
-  shown_ =
-      shaping_ != nullptr ? shaping_->start_stream(player_, axes_, cycle_clocks) : &player_.head();
-  direct_ = drive_columns_ == 0 && shaping_ == nullptr;
+  direct_ = drive_columns_ == 0;
+  if (motors_.extras() != nullptr) begin_extras(begin, shaping);
 
   for (int i = 0; i < kAxes; ++i) {
     Axes::Backlash& backlash = axes_.backlash[i];
@@ -52,6 +50,18 @@ bool in_range(const Row& row) {
   }
   phase_ = Phase::kWaiting;
   starved_cycles_ = last_line_ = 0;
+}
+
+QUADRANT_EXTRA void RowStream::begin_extras(const protocol::Begin& begin, Shaping* shaping) {
+  const bool budgeted = (~begin.row_words & protocol::kJerkBudgetWords) == 0;
+  jerk_limiter_ = budgeted ? &motors_.extras()->jerk_limiter : nullptr;
+  if (budgeted) jerk_limiter_->begin(begin);
+  // A drive is there to measure the machine, which a shaper would hide.
+  shaping_ = direct_ ? shaping : nullptr;
+  shown_ = &player_.head();
+  if (shaping_ == nullptr) return;
+  shown_ = shaping_->start_stream(player_, axes_, player_.cycle_clocks());
+  direct_ = false;
 }
 
 [[gnu::cold]] void RowStream::forget_reversals() {
@@ -75,7 +85,9 @@ bool RowStream::push(const Row& row, const uint32_t* optional) {
   if (abandoned_) return true;
   if (!in_range(row) || rows_allowed() == player_.queue().pushed()) return false;
   if (has_lines_) last_line_ = optional[0];
+  JerkLimiter* const limiter = jerk_limiter_;  // a fault may drop it at any time
   player_.push(row, optional);
+  if (limiter != nullptr) limiter->add(row);
   return true;
 }
 
@@ -123,6 +135,9 @@ void RowStream::look_ahead(uint32_t axis) {
 }
 
 void RowStream::play(uint32_t cycle, uint32_t rate, bool stopping) {
+  if (jerk_limiter_ != nullptr) [[unlikely]] {
+    rate = jerk_limiter_->step(rate, player_, rows_done(), starved_cycles_);
+  }
   player_.step(rate, direct_ ? axes_.nominal : played_);
   if (!direct_) pass_on();
   const bool resting = shown_->rate == 0;

@@ -16,14 +16,16 @@ struct Arena {
 // push() and look_ahead() run in the background loop, beside step().
 class RowStream {
  public:
-  static constexpr uint32_t kKnownWords = protocol::bit_of(protocol::RowWord::kLine);
-
   RowStream(Axes& axes, Motors& motors, DigitalOutputs& outputs)
       : axes_(axes), motors_(motors), outputs_(outputs) {}
 
   // `shaping` is null on a machine that has none.
   void begin(const protocol::Begin& begin, Arena room, uint32_t cycle_clocks, Shaping* shaping);
   void start(const protocol::Start& start) { player_.start(start); }
+  uint32_t known_words() const {
+    return protocol::bit_of(protocol::RowWord::kLine) |
+           (motors_.extras() != nullptr ? protocol::kJerkBudgetWords : 0);
+  }
   uint32_t row_words() const { return row_words_; }
 
   // Returns false if the row is out of range, or has no room.
@@ -33,6 +35,9 @@ class RowStream {
 
   // One cycle, with the time base heading for `rate`. Returns whether all is over.
   bool step(uint32_t cycle, uint32_t rate, bool stopping);
+
+  // For a fault: the rate falls as fast as the stop acceleration allows.
+  void drop_jerk_limit() { jerk_limiter_ = nullptr; }
 
   // Ends it at the start of that cycle, and drops the rows that are left.
   void abandon(uint32_t cycle);
@@ -52,6 +57,7 @@ class RowStream {
  private:
   enum class Phase : uint32_t { kWaiting, kRunning, kEnded };  // as Status::started numbers them
 
+  void begin_extras(const protocol::Begin& begin, Shaping* shaping);
   void play(uint32_t cycle, uint32_t rate, bool stopping);
   void pass_on();
   void end(uint32_t cycle);
@@ -74,10 +80,11 @@ class RowStream {
   uint32_t end_cycle_ = 0;
   uint32_t starved_cycles_ = 0;
   uint32_t last_line_ = 0;
+  JerkLimiter* jerk_limiter_ = nullptr;
   Shaping* shaping_ = nullptr;
   const Playhead* shown_ = &player_.head();  // where the nominal positions are, after any shapers
   RowPlayer player_;
-  Position played_[kAxes]{};  // unless it is direct
+  Position played_[kAxes];  // unless it is direct
 };
 
 }  // namespace quadrant::firmware

@@ -43,7 +43,7 @@ constexpr uint32_t kNoNumber = ~0U;
                         .channels = build & reg::kBuildChannelsMask,
                         .ram_bytes = ram_bytes(build),
                         .board = (build & reg::kBuildBoardMask) >> reg::kBuildBoardShift,
-                        .row_words = RowStream::kKnownWords,
+                        .row_words = motion_.known_row_words(),
                         .slide_loops = motion_.has_extras() ? 1U : 0,
                         .shapers = motion_.has_extras() ? 1U : 0});
   scratch_.finish();

@@ -30,8 +30,8 @@ QUADRANT_EXTRA const Playhead* Shaping::start_stream(const RowPlayer& player, co
   return &delayed_;
 }
 
-QUADRANT_EXTRA bool Shaping::step_stream(const RowPlayer& player, const Position (&played)[kAxes],
-                                         Axes& axes) {
+QUADRANT_EXTRA_LOOP bool Shaping::step_stream(const RowPlayer& player,
+                                              const Position (&played)[kAxes], Axes& axes) {
   Position* const position = axes.nominal;
   for (int i = 0; i < kAxes; ++i) position[i] = played[i];
   if (axes.corexy()) protocol::mix_corexy(position[0], position[1]);
@@ -49,7 +49,7 @@ QUADRANT_EXTRA bool Shaping::step_stream(const RowPlayer& player, const Position
 }
 
 // The row before a pause is not done until the machine rests there.
-QUADRANT_EXTRA void Shaping::follow_rows(const RowPlayer& player, bool draining) {
+QUADRANT_EXTRA_LOOP void Shaping::follow_rows(const RowPlayer& player, bool draining) {
   const Playhead& ahead = player.head();
   const auto gained =
       static_cast<uint32_t>(shapers_[kPathTime].step(ahead.clocks()) - delayed_.clocks());

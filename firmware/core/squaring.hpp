@@ -21,7 +21,7 @@ class Squaring {
   Motors& motors_;
   uint32_t phase_ = 0;  // a fraction of 32 bits
   uint32_t phase_step_ = 0;
-  Position from_[kChannels]{};
+  Position from_[kChannels];
 };
 
 }  // namespace quadrant::firmware

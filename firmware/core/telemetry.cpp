@@ -34,6 +34,11 @@ void Telemetry::cycle(const Motion& motion) {
   ++taken_;
 }
 
+[[gnu::cold, gnu::noinline]] void Telemetry::put_head(protocol::FrameWriter& frame) const {
+  const uint32_t head[]{closed_, settings_.axes, settings_.encoders};
+  frame.put_all(head);
+}
+
 // Returns false if the frame is full. Its first sample is whole, so it can be read without others.
 bool Telemetry::add(const protocol::Sample& sample, uint32_t now) {
   protocol::FrameWriter& frame = open_frame();
@@ -44,9 +49,7 @@ bool Telemetry::add(const protocol::Sample& sample, uint32_t now) {
     auto* zeros = reinterpret_cast<volatile uint32_t*>(&before);
     for (uint32_t i = 0; i < protocol::kSampleWords; ++i) zeros[i] = 0;
     frame.begin(static_cast<uint8_t>(protocol::Kind::kTelemetry));
-    frame.put(closed_);
-    frame.put(settings_.axes);
-    frame.put(settings_.encoders);
+    put_head(frame);
     open_ = true;
     opened_at_ = now;
   }

@@ -26,6 +26,7 @@ class Telemetry {
   static constexpr uint32_t kFrames = protocol::kTelemetryHistory + 1;  // one is being filled
 
   protocol::FrameWriter& open_frame() { return frames_[closed_ % kFrames]; }
+  void put_head(protocol::FrameWriter& frame) const;
   bool add(const protocol::Sample& sample, uint32_t now);
   void close_frame();
 
@@ -39,7 +40,7 @@ class Telemetry {
   bool open_ = false;
   uint32_t opened_at_ = 0;
 
-  protocol::Sample samples_[kSamples]{};
+  protocol::Sample samples_[kSamples];
   protocol::FrameWriter frames_[kFrames];
 };
 

@@ -60,7 +60,7 @@ class TrimTables {
   // A motor's own tables end at bound 2·channel + 1, and its cross tables at the next.
   uint8_t bounds_[2 * kChannels + 1]{};
   Ruler rulers_[kAxes]{};
-  Table tables_[kMostTables]{};
+  Table tables_[kMostTables];
 };
 
 }  // namespace quadrant::firmware

@@ -89,6 +89,12 @@ protocol::AxisConfiguration motor_configuration(const Machine& machine, const Mo
   return config;
 }
 
+std::uint32_t jerk_axes(const Machine& machine) {
+  AxisMask axes = 0;
+  for (int i = 0; i < kAxes; ++i) axes |= machine.axes[i].max_jerk > 0 ? 1U << i : 0;
+  return coupled_axes(machine.kinematics, axes & machine.used_axes());
+}
+
 void require_features(const Machine& machine, const BoardFacts& board) {
   const std::vector<Motor> motors = motors_of(machine);
   const auto second = std::ranges::find(motors, true, &Motor::second);
@@ -211,7 +217,8 @@ ConfigurationCommands configuration_commands(const Machine& stated, const BoardF
                                 .enable_delay_cycles = enable_delay_cycles(machine),
                                 .channels = static_cast<std::uint32_t>(channels),
                                 .kinematics = static_cast<std::uint32_t>(machine.kinematics),
-                                .shaper_words = static_cast<std::uint32_t>(shapers.words)};
+                                .shaper_words = static_cast<std::uint32_t>(shapers.words),
+                                .jerk_axes = jerk_axes(machine)};
   std::ranges::copy(shared_limits(machine), whole.shared_limits);
   commands.push_back({Kind::kConfigure, words_of(whole)});
 

@@ -28,6 +28,10 @@ constexpr double kRampShare = 0.5;
 constexpr double kLookAheadRamps = 8;
 constexpr std::size_t kMaxWindow = 1 << 16;
 
+// A jerk budget holds for a whole piece, and is smallest just before a demanding row. So a long row
+// ends in pieces that halve, down to this.
+constexpr std::int64_t kLastPieceClocks = kClockHz / 125;
+
 constexpr double kLimitMargin = 1.01;
 constexpr double kMaxPosition = 0x1p62;
 constexpr double kMaxRowTime = 1e9;
@@ -60,6 +64,7 @@ RowEncoder::RowEncoder(RowSource& source, const Config& config)
                                    sent_[axis] / scale_[axis]));
     }
   }
+  if (config.jerk_budgets) look_ahead_ = std::max(look_ahead_, config.jerk_budgets->look_ahead());
   start_.at_rest = at_rest(first_) ? 1 : 0;
 }
 
@@ -76,6 +81,18 @@ bool RowEncoder::at_rest(const Row& row) const {
   for (int axis = 0; axis < kAxes; ++axis) {
     const double negligible = 0.01 * config_.limits[axis].acceleration * config_.cycle_time;
     if (has_axis(config_.moving_axes, axis) && std::abs(row.velocity[axis]) > negligible) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Whether the rows could run out at the end of this one with no step of acceleration.
+bool RowEncoder::settled(const Row& row) const {
+  for (int axis = 0; axis < kAxes; ++axis) {
+    const double negligible = config_.limits[axis].jerk * config_.cycle_time / 10;
+    if (has_axis(config_.moving_axes, axis) && negligible > 0 &&
+        std::abs(Cubic(previous_, row, axis).acceleration(row.duration)) > negligible) {
       return false;
     }
   }
@@ -102,7 +119,8 @@ void RowEncoder::check(const Row& row) const {
   }
 }
 
-void RowEncoder::add_piece(const Row& row, std::int64_t clocks, const Point& end) {
+void RowEncoder::add_piece(const Row& row, double from, double to, std::int64_t clocks,
+                           const Point& end) {
   const double duration = static_cast<double>(clocks) / kClockHz;
   total_clocks_ += clocks;
   Piece& piece = window_.emplace_back();
@@ -146,9 +164,15 @@ void RowEncoder::add_piece(const Row& row, std::int64_t clocks, const Point& end
     piece.load = std::max(piece.load, std::min(acceleration / limits.acceleration, 1.0));
     braking_time = std::max(braking_time, velocity / limits.acceleration);
     ceiling = std::min(ceiling, limits.velocity * limits.velocity / (velocity * velocity));
-    if (limits.jerk > 0) {
-      ceiling = std::min(ceiling, std::pow(limits.jerk / std::abs(whole.jerk()), 2.0 / 3));
-    }
+    if (limits.jerk == 0) continue;
+    JerkLoads& loads = piece.jerk_loads;
+    loads = {std::max(loads.jerk, std::abs(whole.jerk()) / limits.jerk),
+             std::max({loads.acceleration, std::abs(whole.acceleration(from)) / limits.jerk,
+                       std::abs(whole.acceleration(to)) / limits.jerk}),
+             std::max(loads.velocity, velocity / limits.jerk)};
+  }
+  if (!config_.jerk_budgets && piece.jerk_loads.jerk > 0) {
+    ceiling = std::min(ceiling, std::pow(piece.jerk_loads.jerk, -2.0 / 3));
   }
   piece.ceiling = std::max(ceiling, 1.0);
   // A cycle may run on into the next row, by when the velocity has grown a little.
@@ -157,21 +181,17 @@ void RowEncoder::add_piece(const Row& row, std::int64_t clocks, const Point& end
   exact_ = end;
 }
 
-void RowEncoder::add_row(Row& row) {
-  check(row);
-  const double exact_clocks = clock_residue_ + row.duration * kClockHz;
-  const std::int64_t clocks = std::max<std::int64_t>(std::llround(exact_clocks), 1);
-  const bool rests = at_rest(row);
-
+// In clocks from the row's start, in order, and with its end.
+std::vector<std::int64_t> RowEncoder::cuts_of(const Row& row, std::int64_t clocks) const {
   std::vector<std::int64_t> cuts{clocks};
-  double longest = static_cast<double>(protocol::kMaxRowClocks) / kClockHz;
+  const std::int64_t half = std::min<std::int64_t>(clocks / 2, protocol::kMaxRowClocks);
+  for (std::int64_t tail = kLastPieceClocks; config_.jerk_budgets && tail <= half; tail *= 2) {
+    cuts.push_back(clocks - tail);
+  }
   for (int axis = 0; axis < kAxes; ++axis) {
     if (!has_axis(config_.moving_axes, axis)) continue;
-    const Cubic cubic(previous_, row, axis);
-    const double fits = protocol::kMaxCoefficient / (cubic.peak_velocity() * scale_[axis]);
-    longest = std::min(longest, std::max(fits, kShortestCut));
     if (widest_gap(config_.machine->axes[axis].compensation) == 0) continue;
-    const Cubic::Reversals reversals = cubic.reversals();
+    const Cubic::Reversals reversals = Cubic(previous_, row, axis).reversals();
     for (int i = 0; i < reversals.count; ++i) {
       const std::int64_t cut = std::llround(clock_residue_ + reversals.times[i] * kClockHz);
       const double clear = config_.cycle_time * kClockHz / 2;
@@ -179,10 +199,26 @@ void RowEncoder::add_row(Row& row) {
     }
   }
   std::ranges::sort(cuts);
+  return cuts;
+}
+
+void RowEncoder::add_row(Row& row) {
+  check(row);
+  const double exact_clocks = clock_residue_ + row.duration * kClockHz;
+  const std::int64_t clocks = std::max<std::int64_t>(std::llround(exact_clocks), 1);
+  const bool rests = at_rest(row);
+
+  double longest = static_cast<double>(protocol::kMaxRowClocks) / kClockHz;
+  for (int axis = 0; axis < kAxes; ++axis) {
+    if (!has_axis(config_.moving_axes, axis)) continue;
+    const double fits =
+        protocol::kMaxCoefficient / (Cubic(previous_, row, axis).peak_velocity() * scale_[axis]);
+    longest = std::min(longest, std::max(fits, kShortestCut));
+  }
 
   std::int64_t done = 0;
   double done_time = 0;
-  for (const std::int64_t cut : cuts) {
+  for (const std::int64_t cut : cuts_of(row, clocks)) {
     for (auto parts = static_cast<std::int64_t>(std::ceil((cut - done) / (longest * kClockHz)));
          parts > 0; --parts) {
       const std::int64_t step = (cut - done + parts - 1) / parts;
@@ -197,7 +233,7 @@ void RowEncoder::add_row(Row& row) {
         end.position[axis] = fixed(axis, row.position[axis]) + fixed(axis, cubic.position(t));
         end.velocity[axis] = cubic.velocity(t) * scale_[axis];
       }
-      add_piece(row, step, end);
+      add_piece(row, done_time, t, step, end);
       window_.back().row.lines = RowLines(previous_, row, config_.moving_axes, done_time, t);
       done_time = t;
     }
@@ -205,7 +241,10 @@ void RowEncoder::add_row(Row& row) {
   clock_residue_ = exact_clocks - static_cast<double>(clocks);
 
   EncodedRow& last = window_.back().row;
-  if (rests) last.wire.flags |= WireRow::kEndsAtRest;
+  ends_at_rest_ = rests;
+  if (rests && (row.pause || !config_.jerk_budgets || settled(row))) {
+    last.wire.flags |= WireRow::kEndsAtRest;
+  }
   last.pause = row.pause;
   last.message = std::move(row.message);
   row.lines.clear();  // a source need not know of them
@@ -216,7 +255,8 @@ void RowEncoder::add_row(Row& row) {
 void RowEncoder::read_row() {
   if (!source_.next(next_)) {
     ended_ = true;
-    if (!window_.empty()) window_.back().row.wire.flags |= WireRow::kLast;
+    if (window_.empty()) return;
+    window_.back().row.wire.flags |= WireRow::kLast | (ends_at_rest_ ? WireRow::kEndsAtRest : 0);
     return;
   }
   add_row(next_);
@@ -232,14 +272,18 @@ void RowEncoder::set_ceilings() {
   const WireRow& last = window_.back().row.wire;
   const bool ends_in_motion = ended_ && (last.flags & WireRow::kEndsAtRest) == 0;
   double ceiling = ends_in_motion ? 0 : (ended_ ? kMaxRateSquared : 1);
+  // A jerk budget always leaves a little room, of which the time base must not cut the rate short.
+  const double most_load = WireRow::kFullLoad - (config_.jerk_budgets ? 1 : 0);
   for (std::size_t i = window_.size(); i-- > 0;) {
     Piece& piece = window_[i];
     // One cycle's change of velocity can span a row and its neighbour.
     const double before = i > 0 ? window_[i - 1].load : load_before_;
     const double after = i + 1 < window_.size() ? window_[i + 1].load : 0;
-    const double load_code = std::ceil(std::max({before, piece.load, after}) * WireRow::kFullLoad);
+    const double load_code =
+        std::min(std::ceil(std::max({before, piece.load, after}) * WireRow::kFullLoad), most_load);
     const double load = load_code / WireRow::kFullLoad;
-    const double own = std::min(piece.ceiling, 1 / load);
+    // A jerk budget has a lower ceiling of its own, which this one must stay clear of.
+    const double own = config_.jerk_budgets ? kMaxRateSquared : std::min(piece.ceiling, 1 / load);
 
     WireRow& wire = piece.row.wire;
     ceiling = std::min(ceiling, own);
@@ -253,6 +297,16 @@ void RowEncoder::set_ceilings() {
   started_ = true;
 }
 
+void RowEncoder::set_jerk_budgets() {
+  std::vector<JerkBudgets::Entry> rows;
+  rows.reserve(window_.size());
+  for (Piece& piece : window_) {
+    rows.push_back(
+        {&piece.row.wire, piece.jerk_loads, std::sqrt(piece.ceiling), &piece.row.jerk_budget});
+  }
+  config_.jerk_budgets->fill(rows);
+}
+
 EncodedRow* RowEncoder::front() {
   if (ready_ == 0) {
     const auto span = [&](std::size_t from) {
@@ -264,6 +318,7 @@ EncodedRow* RowEncoder::front() {
     }
     if (window_.empty()) return nullptr;
     set_ceilings();
+    if (config_.jerk_budgets) set_jerk_budgets();
     ready_ = ended_ ? window_.size() : window_.size() / 2;
     while (!ended_ && ready_ > 1 && window_.size() < kMaxWindow && span(ready_ - 1) < look_ahead_) {
       --ready_;

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <string>
+#include <vector>
 
+#include "host/src/link/jerk_budgets.hpp"
 #include "host/src/link/row_lines.hpp"
 #include "quadrant/link/controller.hpp"
 #include "quadrant/motion/cubic.hpp"
@@ -13,6 +16,7 @@ namespace quadrant {
 // A wire row, and what the host keeps of it. Several may come from one Row.
 struct EncodedRow {
   protocol::Row wire{};
+  protocol::JerkBudget jerk_budget{};
   double path_time = 0;  // at its end
   RowLines lines;
   std::uint8_t corner_state = 0;
@@ -31,8 +35,9 @@ class RowEncoder {
     std::array<protocol::Position, kAxes> position{};  // the controller's command
     AxisMask moving_axes = 0;
     AxisMask drive_columns = 0;
-    std::array<Limits, kAxes> limits{};  // for the time base to keep within
-    double dwell_after_pause = 0;        // for a take-up that could not be seen coming
+    std::array<Limits, kAxes> limits{};       // for the time base to keep within
+    double dwell_after_pause = 0;             // for a take-up that could not be seen coming
+    std::optional<JerkBudgets> jerk_budgets;  // if the time base is to keep a jerk limit
   };
 
   // Reads the first row. Throws InputError unless it is at the controller's command.
@@ -51,6 +56,7 @@ class RowEncoder {
     EncodedRow row;
     double load = 0;
     double ceiling = 0;  // on the rate squared, from this piece's own peaks
+    JerkLoads jerk_loads;
   };
 
   // Where the stream has got to, in counts with their fraction.
@@ -63,8 +69,12 @@ class RowEncoder {
   void add_row(Row& row);
   void check(const Row& row) const;
   bool at_rest(const Row& row) const;
-  void add_piece(const Row& row, std::int64_t clocks, const Point& end);
+  bool settled(const Row& row) const;
+  std::vector<std::int64_t> cuts_of(const Row& row, std::int64_t clocks) const;
+  // From and to those seconds into the row.
+  void add_piece(const Row& row, double from, double to, std::int64_t clocks, const Point& end);
   void set_ceilings();
+  void set_jerk_budgets();
   protocol::Position fixed(int axis, double position) const;
 
   RowSource& source_;
@@ -77,7 +87,8 @@ class RowEncoder {
   Row previous_;
   Row next_;
   bool ended_ = false;
-  double clock_residue_ = 0;  // the exact end of the last row, less its end in whole clocks
+  bool ends_at_rest_ = false;  // the last row that was added
+  double clock_residue_ = 0;   // the exact end of the last row, less its end in whole clocks
   Point exact_;
   std::array<protocol::Position, kAxes> sent_{};  // where the rounded rows have led
   std::int64_t total_clocks_ = 0;

@@ -49,6 +49,15 @@ Setup share_out(const Machine& machine, double cycle_time, const protocol::Sampl
   return setup;
 }
 
+void keep_jerk_limits(Setup& setup) {
+  RowEncoder::Config& config = setup.encoder;
+  for (int axis = 0; axis < kAxes; ++axis) {
+    if (!has_axis(config.moving_axes, axis) || config.limits[axis].jerk == 0) continue;
+    config.jerk_budgets.emplace(config.limits, config.moving_axes, config.cycle_time);
+    return config.jerk_budgets->fill(setup.begin);
+  }
+}
+
 // Makes a streamer the owner's duty for as long as it lives, and runs the caller's callbacks.
 class Listener {
  public:
@@ -135,6 +144,7 @@ StreamResult Controller::stream(RowSource& rows, const StreamOptions& options) {
   owner_->run([&](Link& link) { now = query(link); });
   Setup setup = share_out(machine, cycle_time_, now, options);
   setup.begin.row_words = board().row_words & protocol::bit_of(protocol::RowWord::kLine);
+  if ((~board().row_words & protocol::kJerkBudgetWords) == 0) keep_jerk_limits(setup);
 
   SoftLimits guarded(rows, machine, status().homed & options.axes & setup.encoder.moving_axes);
   MotorRows mixed(guarded, machine.kinematics, options.axes,

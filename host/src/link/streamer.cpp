@@ -96,7 +96,8 @@ void Streamer::send_rows(Link& link) {
     const bool short_frames = link.frame_bytes() < protocol::kMaxEncoded;
     do {
       EncodedRow& row = *feed_.front();
-      const ExtendedRow extended{row.wire, static_cast<std::uint32_t>(row.lines.first())};
+      const ExtendedRow extended{row.wire, static_cast<std::uint32_t>(row.lines.first()),
+                                 row.jerk_budget};
       if (!frame.put_changes(reinterpret_cast<const std::uint32_t*>(&extended),
                              reinterpret_cast<const std::uint32_t*>(&last_sent_),
                              link.row_words())) {

@@ -55,10 +55,11 @@ class Streamer {
  private:
   enum class Phase { kWaitingForRows, kStreaming, kWaitingForSamples, kOver };
 
-  // A controller that knows no optional words is sent only the row.
+  // Only as many of the optional words are sent as the stream has asked for.
   struct ExtendedRow {
     protocol::Row row;
     std::uint32_t line;
+    protocol::JerkBudget jerk_budget;
   };
 
   // What the host remembers of a row until it has run and its samples are in.

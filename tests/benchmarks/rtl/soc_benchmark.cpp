@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "quadrant/link/controller.hpp"
@@ -137,6 +138,35 @@ void WorstCycle(benchmark::State& state) {
   }
 }
 
+// A hold and a resume, in a table that starts and ends in motion.
+double held_cycle_percent(MachineFile file, bool shaped) {
+  for (Axis& axis : file.machine.axes) {
+    axis.max_jerk = 5e6;
+    if (shaped) axis.shaper = {ShaperKind::kZvd, 47};
+  }
+  RtlRunner rtl(file);
+  Controller controller(rtl, file.machine);
+  controller.arm();
+  Swing swing = swing_at(1000, 0.2);
+  swing.phase = 1;
+  SwingingRows rows(swing, controller.sample().command);
+  bool held = false;
+  const auto hold_once = [&](const StreamProgress& progress) {
+    if (progress.path_time > 0.05 && !std::exchange(held, true)) controller.hold();
+    if (controller.state() == State::kHeld) controller.resume();
+  };
+  controller.stream(rows, {.on_sample = [](const StreamSample&) {}, .on_progress = hold_once});
+  return worst_cycle_percent(controller);
+}
+
+void WorstCycleOfAHold(benchmark::State& state) {
+  for ([[maybe_unused]] auto run : state) {
+    state.counters["jerk_cycle_percent"] = held_cycle_percent(with_no_compensation(), false);
+    state.counters["shaped_cycle_percent"] = held_cycle_percent(with_no_compensation(), true);
+    state.counters["loaded_shaped_cycle_percent"] = held_cycle_percent(with_everything_on(), true);
+  }
+}
+
 void WorstCycleOfMoves(benchmark::State& state) {
   const MachineFile file = with_everything_on();
   for ([[maybe_unused]] auto run : state) {
@@ -176,6 +206,7 @@ BENCHMARK(RtlClocks)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(RowRate)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(RowRateWithEverythingOn)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(RowRateWithFourMotors)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(WorstCycleOfAHold)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(WorstCycleOfMoves)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(WorstCycleOfDualLoops)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(WorstCycle)->Iterations(1)->Unit(benchmark::kSecond);

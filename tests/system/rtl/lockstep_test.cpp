@@ -203,6 +203,16 @@ TEST(Lockstep, ADualLoopAndASaturatedDriveAgreeAt250KilohertzWhileTheTimeBaseRam
   EXPECT_GT(std::ranges::count_if(rtl.ticks, at_limit), 10);
 }
 
+TEST(Lockstep, ShapersAndJerkLimitedRampsAgreeAtEveryTick) {
+  const MachineFile file =
+      test_machine("mixed.toml",
+                   {"axis.x.shaper.kind=ei", "axis.x.shaper.frequency=130", "axis.z.shaper.kind=zv",
+                    "axis.z.shaper.frequency=170", "axis.x.max_jerk=5e6", "axis.z.max_jerk=5e6"});
+  const Recording rtl = expect_lockstep(file, {.phase = 1});
+  EXPECT_EQ(rtl.fault, "");
+  EXPECT_GT(distinct(rtl, 2, &AxisProbe::steps), 200U);
+}
+
 TEST(Lockstep, AJamTripsTheFollowingErrorOnTheSameTick) {
   const MachineFile file =
       test_machine("mixed.toml", {"plant.x.jam_at=0.085", "axis.x.following_error=0.03"});

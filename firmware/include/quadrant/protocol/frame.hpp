@@ -112,7 +112,7 @@ class FrameWriter {
   }
 
   uint32_t size_ = 0;
-  uint8_t bytes_[kMaxEncoded]{};
+  uint8_t bytes_[kMaxEncoded];
 };
 
 // Reads a frame's words. Past the end they read as zero, so a message can gain words at its end.
@@ -218,7 +218,7 @@ class FrameDecoder {
 
   uint32_t size_ = 0;
   uint32_t body_size_ = 0;
-  uint8_t bytes_[kMaxEncoded]{};
+  uint8_t bytes_[kMaxEncoded];
 };
 
 }  // namespace quadrant::protocol
