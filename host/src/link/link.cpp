@@ -355,6 +355,12 @@ void Link::take_status(const protocol::Status& status) {
   stall_excused_ = false;
   // The frames behind a lost one each report a gap, which must not start another round.
   gap_reported_ = gap_reported_ || (status.gaps != status_.gaps && heard_at_ >= stale_gaps_until_);
+  // A burst that proves too large stalls the rows for some round trips, so a stream that is being
+  // fed is left alone.
+  if (static_cast<protocol::State>(status.state) != protocol::State::kRunning ||
+      status.starved_cycles != status_.starved_cycles) {
+    pacer_.try_larger_burst();
+  }
   status_ = status;
   while (!unacknowledged_.empty() && before(unacknowledged_.front().number, status.next_number)) {
     const Sent& sent = unacknowledged_.front();

@@ -50,6 +50,9 @@ void Pacer::pump() {
 void Pacer::note_delivery(std::size_t bytes) {
   since_loss_ += bytes;
   since_change_ += bytes;
+}
+
+void Pacer::try_larger_burst() {
   if (burst_ == kLargestBurst || since_change_ < kBurstsBeforeGrowth * burst_) return;
   burst_ = std::min(2 * burst_, kLargestBurst);
   since_change_ = since_loss_ = 0;
@@ -58,7 +61,8 @@ void Pacer::note_delivery(std::size_t bytes) {
 
 void Pacer::note_loss(const Departure& departure) {
   const bool soon = since_loss_ < kBurstsBetweenOverflows * departure.fill;
-  suspicion_ = soon ? suspicion_ + 1 : 1;
+  // An adapter that has overflowed once is quicker to be suspected again.
+  suspicion_ = soon ? suspicion_ + 1 : (burst_ < kLargestBurst ? kLossesOfAnOverflow - 1 : 1);
   since_loss_ = 0;
   if (suspicion_ < kLossesOfAnOverflow) return;
   burst_ = std::max(std::min(burst_, departure.fill) / 2, kSmallestBurst);

@@ -31,6 +31,8 @@ class Pacer {
   void pump();
 
   void note_delivery(std::size_t bytes);
+  // If the present burst has lost nothing for long enough.
+  void try_larger_burst();
   void note_loss(const Departure& departure);
   void forget_losses() { burst_ = kLargestBurst; }
 

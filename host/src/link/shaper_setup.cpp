@@ -10,6 +10,7 @@
 #include "quadrant/link/controller.hpp"
 #include "quadrant/machine/motors.hpp"
 #include "quadrant/machine/shaper.hpp"
+#include "quadrant/motion/budget.hpp"
 #include "quadrant/protocol/shaper.hpp"
 
 namespace quadrant {
@@ -44,6 +45,41 @@ protocol::ShaperTaps taps_of(const std::vector<Impulse>& impulses, double cycle_
   return taps;
 }
 
+// An estimate of the setpoint interrupt at its longest, in clocks. The parts were counted on the
+// RTL with soc_benchmark's machines.
+int interrupt_clocks(const Machine& machine, const Shaping& shaping) {
+  constexpr int kAlways = 2800;
+  constexpr int kMotor = 500;
+  constexpr int kTakeUp = 200;
+  constexpr int kShapedAxis = 450;
+  constexpr int kDelayedAxis = 300;
+  constexpr int kMoves = 1100;
+  constexpr int kJerkLimiter = 1500;  // instead of the moves
+  // The axes take turns at these.
+  constexpr int kTables = 500;
+  constexpr int kCrossTable = 250;
+  constexpr int kEncoder = 200;
+  constexpr int kSlideLoop = 2200;
+
+  int clocks = kAlways + kMotor * static_cast<int>(motors_of(machine).size());
+  int motion = kMoves;
+  int turn = 0;
+  for (int i = 0; i < kAxes; ++i) {
+    const Axis& axis = machine.axes[i];
+    if (!axis.used()) continue;
+    clocks += (shaping.axes[i].size() > 1 ? kShapedAxis : kDelayedAxis) +
+              (widest_gap(axis) > 0 ? kTakeUp : 0);
+    if (axis.max_jerk > 0) motion = kJerkLimiter;
+    const Compensation& own = axis.compensation;
+    const bool tables = !own.screw.empty() || !own.backlash_table.empty() || !own.cross.empty();
+    turn =
+        std::max(turn, (tables ? kTables : 0) + kCrossTable * static_cast<int>(own.cross.size()) +
+                           (axis.stepper.encoder_scale != 0 ? kEncoder : 0) +
+                           (axis.has_dual_loop() ? kSlideLoop : 0));
+  }
+  return clocks + motion + turn;
+}
+
 }  // namespace
 
 ShaperSetup shaper_setup(const Machine& machine) {
@@ -55,6 +91,14 @@ ShaperSetup shaper_setup(const Machine& machine) {
     setup.words += sizeof taps / 4 + std::ranges::max(taps.delays) + 1;
   };
   const double cycle_time = logic_timing(machine).cycle_seconds();
+  const double load = interrupt_clocks(machine, shaping) / (cycle_time * protocol::kClockHz);
+  if (load > 1) {
+    throw InputError(fmt::format(
+        "with its shapers, this machine would take about {:.0f} % of the controller's setpoint "
+        "cycle; "
+        "do without some shapers, cross tables or backlash compensation, or without max_jerk",
+        std::ceil(100 * load)));
+  }
   for (int i = 0; i < kAxes; ++i) {
     const Axis& axis = machine.axes[i];
     const double fastest = kMostShapedCounts / cycle_time / axis.scale;

@@ -13,7 +13,8 @@ struct ShaperSetup {
   std::size_t words = 0;            // with their delay lines; 0 if no axis has a shaper
 };
 
-// Throws InputError if an axis is too fast for the delay lines.
+// Throws InputError if an axis is too fast for the delay lines, or the firmware would have no time
+// for them.
 ShaperSetup shaper_setup(const Machine& machine);
 
 }  // namespace quadrant

@@ -147,7 +147,7 @@ double held_cycle_percent(MachineFile file, bool shaped) {
   RtlRunner rtl(file);
   Controller controller(rtl, file.machine);
   controller.arm();
-  Swing swing = swing_at(1000, 0.2);
+  Swing swing = swing_at(1000, 0.15);
   swing.phase = 1;
   SwingingRows rows(swing, controller.sample().command);
   bool held = false;
@@ -163,7 +163,10 @@ void WorstCycleOfAHold(benchmark::State& state) {
   for ([[maybe_unused]] auto run : state) {
     state.counters["jerk_cycle_percent"] = held_cycle_percent(with_no_compensation(), false);
     state.counters["shaped_cycle_percent"] = held_cycle_percent(with_no_compensation(), true);
-    state.counters["loaded_shaped_cycle_percent"] = held_cycle_percent(with_everything_on(), true);
+    state.counters["loaded_jerk_cycle_percent"] = held_cycle_percent(with_everything_on(), false);
+    MachineFile fullest = with_four_motors();
+    for (Axis& axis : fullest.machine.axes) axis.compensation.cross.resize(1);
+    state.counters["loaded_shaped_cycle_percent"] = held_cycle_percent(fullest, true);
   }
 }
 

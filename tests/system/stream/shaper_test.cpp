@@ -208,6 +208,17 @@ TEST(Shaper, WhatABoardCannotHoldIsRefusedByName) {
               }).starts_with("axis.y.shaper needs"));
 }
 
+TEST(Shaper, AMachineThatLeavesTheFirmwareNoTimeForItIsRefused) {
+  Machine machine = load_machine("router", unlike_shapers()).machine;
+  for (Axis& axis : machine.axes) axis.compensation.backlash = 0.02;
+  machine.axes[0].stepper.encoder_scale = 1000;
+  EXPECT_EQ(failure_of([&] { configuration_commands(machine); }), "");
+  for (const int i : {0, 1}) machine.axes[i].second_motor = SecondMotor{.max_rack = 5};
+  machine.axes[0].compensation.cross = {{1, {{0, 0}, {10, 0.01}}}, {2, {{0, 0}, {10, 0.01}}}};
+  EXPECT_NE(failure_of([&] { configuration_commands(machine); }).find("setpoint cycle"),
+            std::string::npos);
+}
+
 TEST(Shaper, UnsoundTapsAreRefused) {
   Stage stage("router", shaped("x", "zv", 40));
   const auto load_with = [&](std::uint32_t index, std::uint32_t word) {
