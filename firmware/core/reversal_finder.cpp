@@ -61,7 +61,7 @@ void ReversalFinder::follow(Position move) {
   // A take-up is centred on a short dwell, and ends with a long one.
   const int64_t dwell = min<int64_t>(left_ - arrived_, config_.take_up_clocks);
   centres_[found_ % kPending] = left_ - (dwell >> 1);
-  sides_[found_ % kPending] = static_cast<int8_t>(direction_);
+  sides_[found_ % kPending] = static_cast<int16_t>(direction_);
   fence();
   ++found_;
   retreat_ = 0;

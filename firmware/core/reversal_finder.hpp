@@ -60,7 +60,7 @@ class ReversalFinder {
   Position cross_trim_ = 0;
 
   int64_t centres_[kPending]{};  // of the pending reversals
-  int8_t sides_[kPending]{};
+  int16_t sides_[kPending]{};
 };
 
 }  // namespace quadrant::firmware
