@@ -87,7 +87,7 @@ double Corridor::distance(const Leg& leg, const Foot& start, const Foot& end,
 
 double added_slant(const Leg& leg, double duration, const Track& track, const Foot& start,
                    const Foot& end, const Space& space) {
-  constexpr int kLooks = 6;
+  constexpr int kLooks = 10;
   constexpr double kSeenShare = 0.75;  // of the peak at a corner, which the looks may miss
   constexpr std::size_t kNear = 2;     // the knife turns in a segment each side of a corner
   double programmed = 0;

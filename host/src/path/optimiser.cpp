@@ -23,7 +23,6 @@ constexpr double kFirstBarrier = 0.01;
 constexpr double kLastBarrier = 2e-4;
 constexpr double kBarrierFall = 0.25;  // in one whole step
 
-constexpr double kDamping = 1;
 constexpr double kLongestStride = 0.5;  // of a duration, in one step
 constexpr double kToBoundary = 0.95;
 constexpr double kSampleSpacing = 0.2;  // of the corner time
@@ -33,7 +32,7 @@ constexpr int kMostSteps = 80;
 constexpr int kFirstSteps = 2;       // are short anyway, since they start far from the central path
 constexpr double kGoodStride = 0.5;  // a step this long at the last barrier counts as settled
 constexpr double kDampingRise = 2;   // with each further one, so that the knots come to rest
-constexpr double kMostLoosenedDamping = 4 * kDamping;
+constexpr double kMostLoosenedDamping = 4;  // times the first
 
 // An excess of 1 uses up the room between an aim and its limit. A box keeps some of that room for
 // rounding. A position has only half a per cent, since the path between samples needs the rest.
@@ -56,7 +55,7 @@ constexpr double kMostRoomAfterNarrowing = 0.1;
 constexpr double kBackSpeed = 1e-7;
 
 // Weaving about the path would drag a knife sideways. A leg that adds more degrees is narrowed.
-constexpr double kMostSlant = 0.8;
+constexpr double kMostSlant = 0.7;
 
 constexpr double kOverhang = 0.02;  // of a leg: this much past a junction, it is still straight
 constexpr int kMostSamplesForNoHull = 3;  // a straight leg that needs more is bounded by its hull
@@ -119,6 +118,8 @@ class Optimiser {
   using Small = std::array<double, D>;
   static constexpr int kStates = 2 * M;
   static constexpr int kPairs = (D * (D + 1) / 2 + 1) & ~1;
+
+  static constexpr double kDamping = M == 3 ? 1 : 0.6;
 
   // Three rows with a jerk limit and one without, each well above the shortest.
   static constexpr double kShortestLeg = (M == 3 ? 12 : 5) * kShortestRow;
@@ -499,7 +500,7 @@ class Optimiser {
   void loosen(double room) {
     for (Bound& bound : bounds_) bound.loosen(room);
     barrier_ = std::max(barrier_, room * kFirstBarrier);
-    damping_ = std::min(damping_, kMostLoosenedDamping);
+    damping_ = std::min(damping_, kMostLoosenedDamping * kDamping);
     settled_ = 0;
   }
 

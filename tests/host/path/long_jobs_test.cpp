@@ -119,6 +119,27 @@ TEST(FirstStage, TakesAProgramsOwnAccelerationHoweverLateItComes) {
   EXPECT_NEAR(speed_of(braking), std::sqrt(2 * 100 * (100 - braking.position[0])), 0.05);
 }
 
+// A draft is worked out in floats, which cannot place a metre's line to ten nanometres.
+TEST(FirstStage, GoesOnAtFullSpeedAfterAStretchThatItCannotDraft) {
+  const Machine machine = with_effort(mill(kJerk), 0);
+  const Moves circles = polygon(3, 0.008, 50);
+  Moves detour{line_to({1900, 1333, 777}), line_to({-1811, 1000, -1234}), line_to({})};
+  for (Move& move : detour) move.tolerance = 1e-5;
+  Moves moves = circles;
+  moves.insert(moves.end(), detour.begin(), detour.end());
+  for (int i = 0; i < 3; ++i) moves.insert(moves.end(), circles.begin(), circles.end());
+
+  const Rows rows = plan(moves, machine);
+  expect_within_limits(rows, machine);
+  EXPECT_EQ(rows.back().position, moves.back().end);
+  for (const Move& move : detour) {
+    const Axes nearest = state_nearest(rows, move.end).position;
+    EXPECT_LT(std::hypot(nearest[0] - move.end[0], nearest[1] - move.end[1]), 1e-3);
+  }
+  const double detour_time = (1900 + 3711 + 1811) / 100.0;
+  EXPECT_LT(duration_of(rows), detour_time + 1.3 * 200 * 2 * M_PI * std::sqrt(3.0 / 1000));
+}
+
 TEST(Optimiser, GivesTheLastLapAsMuchAsTheFirst) {
   constexpr int kLaps = 12;
   const std::string lap = text_job(1) + "G4 P0.01\n";

@@ -219,7 +219,6 @@ TEST_P(RandomPaths, HoldLimitsAndToleranceFarBeyondOneBatchOfLookAhead) {
   }
 }
 
-// Among these are stretches that the drafter has to try twice, and some that it gives up.
 TEST_P(RandomPaths, HoldLimitsAndToleranceOverManyStretchesOfAnything) {
   for (int seed = 0; seed < seed_count(2); ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
