@@ -6,6 +6,8 @@
 #include <cmath>
 #include <vector>
 
+#include "quadrant/path/shaping_shift.hpp"
+
 namespace quadrant {
 namespace {
 
@@ -43,7 +45,10 @@ std::uint32_t fixed_ceiling(double rate_squared) {
 }  // namespace
 
 RowEncoder::RowEncoder(RowSource& source, const Config& config)
-    : source_(source), config_(config), axes_(config.moving_axes | config.drive_columns) {
+    : source_(source),
+      config_(config),
+      axes_(config.moving_axes | config.drive_columns),
+      shaping_loads_(shaping_loads(*config.machine)) {
   ended_ = !source_.next(first_);
   previous_ = first_;
   for (int axis = 0; axis < kAxes && !ended_; ++axis) {
@@ -119,6 +124,18 @@ void RowEncoder::check(const Row& row) const {
   }
 }
 
+// Shapers round a path by its acceleration, and the plan allows for that only up to its own speed.
+// A dwell lets them settle, so it is not shortened either.
+double RowEncoder::shaped_ceiling(const Row& row) const {
+  if (shaping_loads_ == Axes{}) return kMaxRateSquared;
+  double sum = 0;
+  for (int axis = 0; axis < kAxes; ++axis) {
+    if (!has_axis(config_.moving_axes, axis)) continue;
+    sum += std::pow(shaping_loads_[axis] * Cubic(previous_, row, axis).peak_acceleration(), 2);
+  }
+  return row.position == previous_.position ? 1 : 1 / std::sqrt(sum);
+}
+
 void RowEncoder::add_piece(const Row& row, double from, double to, std::int64_t clocks,
                            const Point& end) {
   const double duration = static_cast<double>(clocks) / kClockHz;
@@ -174,7 +191,7 @@ void RowEncoder::add_piece(const Row& row, double from, double to, std::int64_t 
   if (!config_.jerk_budgets && piece.jerk_loads.jerk > 0) {
     ceiling = std::min(ceiling, std::pow(piece.jerk_loads.jerk, -2.0 / 3));
   }
-  piece.ceiling = std::max(ceiling, 1.0);
+  piece.ceiling = std::max(std::min(ceiling, shaped_ceiling(row)), 1.0);
   // A cycle may run on into the next row, by when the velocity has grown a little.
   const double slew = config_.cycle_time / (braking_time + 2 * config_.cycle_time);
   wire.slew = std::max(static_cast<std::uint32_t>(slew * protocol::kFullRate), 1U);

@@ -72,6 +72,7 @@ class RowEncoder {
   bool settled(const Row& row) const;
   std::vector<std::int64_t> cuts_of(const Row& row, std::int64_t clocks) const;
   // From and to those seconds into the row.
+  double shaped_ceiling(const Row& row) const;
   void add_piece(const Row& row, double from, double to, std::int64_t clocks, const Point& end);
   void set_ceilings();
   void set_jerk_budgets();
@@ -80,6 +81,7 @@ class RowEncoder {
   RowSource& source_;
   Config config_;
   AxisMask axes_;
+  Axes shaping_loads_;
   Axes scale_{};           // from machine units to Position
   double look_ahead_ = 0;  // in path time
 

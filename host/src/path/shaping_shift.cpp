@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/src/path/shaper_spread.hpp"
+#include "host/src/path/shaper_limits.hpp"
 #include "quadrant/machine/motors.hpp"
 
 namespace quadrant {
@@ -27,6 +27,23 @@ Axes shaping_shift(const JobSummary& job, const Machine& machine) {
     shift[i] = std::min(spread.half_variance(i) * acceleration, 2 * spread.lead(i) * velocity);
   }
   return shift;
+}
+
+Axes shaping_loads(const Machine& machine) {
+  Axes loads{};
+  if (shaping_of(machine).duration == 0) return loads;
+  const path::Space space(machine);
+  const path::ShaperSpread spread(machine);
+  const path::ToleranceShares shares =
+      share_tolerance(machine.path.tolerance, machine, space, spread);
+  for (int i = 0; i < kAxes && shares.slows; ++i) {
+    const double on_belts =
+        std::max(spread.half_variance(0), spread.half_variance(1)) * path::Space::kPerRootTwo;
+    loads[i] =
+        (is_coupled(machine.kinematics, i) ? on_belts : spread.half_variance(i) * space.scale[i]) /
+        shares.shaper;
+  }
+  return loads;
 }
 
 }  // namespace quadrant
