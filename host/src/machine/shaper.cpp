@@ -5,6 +5,8 @@
 #include <complex>
 #include <numbers>
 
+#include "quadrant/machine/motors.hpp"
+
 namespace quadrant {
 namespace {
 
@@ -79,6 +81,14 @@ Shaping shaping_of(const Machine& machine) {
     shaping.duration = std::max(shaping.duration, impulses.back().time);
   }
   return shaping;
+}
+
+bool shapers_mix(const Machine& machine, int axis) {
+  const Shaper& x = machine.axes[0].shaper;
+  const Shaper& y = machine.axes[1].shaper;
+  const bool same = x.kind == y.kind && (x.kind == ShaperKind::kNone ||
+                                         (x.frequency == y.frequency && x.damping == y.damping));
+  return is_coupled(machine.kinematics, axis) && !same;
 }
 
 }  // namespace quadrant

@@ -6,6 +6,8 @@
 
 #include "host/src/motion/cyclic.hpp"
 #include "host/src/motion/trim_splines.hpp"
+#include "quadrant/machine/motors.hpp"
+#include "quadrant/machine/shaper.hpp"
 
 namespace quadrant {
 namespace {
@@ -66,8 +68,22 @@ Limits untrimmed(const Machine& machine, int axis) {
   return {std::min(own.velocity, velocity), std::min(own.acceleration, acceleration), own.jerk};
 }
 
+// A CoreXY motor follows the mean of the two shapers, and the other motor's motion through half of
+// their difference. That can add as much again, and to the velocity what it gains meanwhile.
+Limits unshaped(const Machine& machine, int axis) {
+  const Limits own = untrimmed(machine, axis);
+  if (!shapers_mix(machine, axis)) return own;
+  const Limits other = untrimmed(machine, 1 - axis);
+  const double acceleration = std::min(own.acceleration, other.acceleration) / 2;
+  const double velocity = std::min(own.velocity, other.velocity);
+  const double jerk = own.jerk > 0 && other.jerk > 0 ? std::min(own.jerk, other.jerk)
+                                                     : std::max(own.jerk, other.jerk);
+  return {std::max(velocity / 2, velocity - acceleration * shaping_of(machine).duration / 2),
+          acceleration, jerk / 2};
+}
+
 Limits shared(const Machine& machine, int axis, double velocity_share, double acceleration_share) {
-  const Limits whole = untrimmed(machine, axis);
+  const Limits whole = unshaped(machine, axis);
   if (!takes_up_smoothly(machine.axes[axis])) return whole;
   return {whole.velocity * velocity_share, whole.acceleration * acceleration_share,
           whole.jerk * acceleration_share};
@@ -102,7 +118,7 @@ Limits table_limits(const Machine& machine, int axis) {
 
 Budget share_limits(const Machine& machine, int axis, const Limits& peaks) {
   const Axis& settings = machine.axes[axis];
-  const Limits whole = untrimmed(machine, axis);
+  const Limits whole = unshaped(machine, axis);
   const double growth = settings.has_dual_loop() ? 1.0 / protocol::kGapGrowth : 0;
   const double gap = widest_gap(settings) * (1 + growth);
   if (!takes_up_smoothly(settings)) {

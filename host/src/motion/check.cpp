@@ -13,6 +13,7 @@
 #include "quadrant/input/quantity.hpp"
 #include "quadrant/machine/letters.hpp"
 #include "quadrant/machine/motors.hpp"
+#include "quadrant/machine/shaper.hpp"
 #include "quadrant/motion/cubic.hpp"
 
 namespace quadrant {
@@ -270,11 +271,12 @@ class Checker final : public CheckedRows {
                                     ? fmt::format("the {} of the {} motor, which runs x {} y,",
                                                   what, kAxisNames[i], i == 0 ? '+' : '-')
                                     : fmt::format("{} {}", letter(i), what);
+    const char* room = shapers_mix(machine_, i) ? ", less room for the different shapers of x and y"
+                                                : ", less room to take up backlash";
     const std::string message = fmt::format(
         "{} reaches {:.7g} {}{}, over the limit of {:g} (axis.{}.max_{}{}); allow more time, or "
         "add --retime",
-        subject, peak, unit(i), per, limit, kAxisNames[i], what,
-        limit < whole ? ", less room to take up backlash" : "");
+        subject, peak, unit(i), per, limit, kAxisNames[i], what, limit < whole ? room : "");
     if (on_belts(i)) blame_stray_point(1 - i, message);
     fail(i, message);
   }

@@ -53,6 +53,50 @@ TEST_F(PlannedJobs, ASharpSquareLiftsTheKnifeAtEachCorner) {
   EXPECT_NEAR(log["a_motor"].back(), 360, 0.2);
 }
 
+// The line takes 1 s at its feed. The circle is slowed for the shapers even at 100 %.
+TEST_F(PlannedJobs, AnOverrideSpeedsUpAShapedLineButKeepsACircleWithinTheTolerance) {
+  write("job.nc", "G21 G90 F2400\nG1 X40\nG3 X40 Y0 I0 J4\nM2\n");
+  const Outcome run = quadrant(
+      "run job.nc -m router --override 200 --log log.csv --set axis.x.shaper.kind=zvd "
+      "--set axis.x.shaper.frequency=40 --set axis.y.shaper.kind=zvd "
+      "--set axis.y.shaper.frequency=40");
+  ASSERT_EQ(run.status, 0) << run.err;
+  auto log = columns("log.csv");
+  double worst = 0;
+  double fastest = 0;
+  for (std::size_t i = 1; i < log["t"].size(); ++i) {
+    const double x = log["x_cmd"][i];
+    const double y = log["y_cmd"][i];
+    worst = std::max(worst, std::min(std::abs(y), std::abs(std::hypot(x - 40, y - 4) - 4)));
+    fastest = std::max(fastest, (x - log["x_cmd"][i - 1]) / (log["t"][i] - log["t"][i - 1]));
+  }
+  EXPECT_GT(worst, 0.005);
+  EXPECT_LE(worst, 0.01);
+  EXPECT_NEAR(fastest, 80, 0.5);
+}
+
+TEST_F(PlannedJobs, CoreXyMotorsKeepTheirLimitsThroughDifferentShapers) {
+  write("job.nc", "G21 G90 G64 P2\nG0 X4 Y4\nX8 Y0\nX9 Y1\nX10 Y0\nX30 Y20\nX50 Y0\nX49 Y-1\nM2\n");
+  const Outcome run = quadrant(
+      "run job.nc -m router --log log.csv --set kinematics.kind=corexy "
+      "--set axis.x.shaper.kind=zvd --set axis.x.shaper.frequency=20");
+  ASSERT_EQ(run.status, 0) << run.err;
+  auto log = columns("log.csv");
+  for (const double side : {1, -1}) {
+    std::vector<double> motor;
+    for (std::size_t i = 0; i < log["t"].size(); ++i)
+      motor.push_back(log["x_cmd"][i] + side * log["y_cmd"][i]);
+    for (const double limit : {100, 1000, 50'000}) {
+      for (std::size_t i = 1; i < motor.size(); ++i)
+        motor[i - 1] = (motor[i] - motor[i - 1]) / 1e-3;
+      motor.pop_back();
+      const auto [least, most] = std::ranges::minmax(motor);
+      EXPECT_LE(std::max(most, -least), 1.01 * limit);
+      EXPECT_GT(std::max(most, -least), 0.4 * limit);
+    }
+  }
+}
+
 TEST_F(PlannedJobs, TheRouterLosesNoStepOnAFastHelixAndSharpCorners) {
   write("job.nc",
         "G21 G90 F6000\nG0 X5 Y3\nG1 Z-1\nG3 X5 Y3 Z-2 I1.1 J0\nG1 X20\nY3.2\nX0\nZ1\nG0 X1 "

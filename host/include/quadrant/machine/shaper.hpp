@@ -36,4 +36,7 @@ struct Shaping {
 };
 Shaping shaping_of(const Machine& machine);
 
+// Whether the axis is a belt of a CoreXY machine whose x and y have different shapers.
+bool shapers_mix(const Machine& machine, int axis);
+
 }  // namespace quadrant
