@@ -29,8 +29,14 @@ TEST_F(StoredFiles, ATableRunsAsThatReleaseLoggedIt) {
   ASSERT_EQ(quadrant("run table.csv -m router --log new.csv --log-period 10ms").status, 0);
   auto then = columns("log.csv");
   auto now = columns("new.csv");
-  for (const char* column : {"t", "x_cmd", "y_cmd", "x_motor", "outputs", "line"}) {
+  for (const char* column : {"t", "x_motor", "outputs", "line"}) {
     EXPECT_EQ(now[column], then[column]) << column;
+  }
+  // The command is rounded to 1/65,536 of a step, and which way depends on where a row is cut.
+  for (const char* column : {"x_cmd", "y_cmd"}) {
+    ASSERT_EQ(now[column].size(), then[column].size());
+    for (std::size_t i = 0; i < now[column].size(); ++i)
+      EXPECT_NEAR(now[column][i], then[column][i], 4.0 / 65'536 / 400) << column << i;
   }
   EXPECT_EQ(read("new.csv").substr(0, read("new.csv").find('\n')),
             read("log.csv").substr(0, read("log.csv").find('\n')));
