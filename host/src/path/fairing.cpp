@@ -30,6 +30,14 @@ constexpr int kSamples = 3;  // at even times in a span, and one more where it h
 // A span reaches this many unknowns before the first that is free, and after the last.
 constexpr std::size_t kHeldPoints = 3;
 
+// Of the way to its nearer neighbour: how far a point may move. At a slow feed the points are
+// closer together than the tolerance, and weaving would make the path longer.
+constexpr double kLongestMove = 0.45;
+
+// The feed sets the pace if a span lasts this many units, or two go less than this many tolerances.
+constexpr double kLongSpan = 2;
+constexpr double kShortRun = 2;
+
 // An axis that is still for this many spans each way has no corner to swing wide for.
 constexpr int kStillSpans = 4;
 
@@ -179,6 +187,20 @@ void Fairing::add_span(const Track& track, const DraftSpan* span, std::size_t fi
   }
 }
 
+// Where the feed alone sets the pace, a point that slid along the path would only make it uneven.
+void Fairing::hold_back(DraftSpan* span, double tolerance) {
+  Vec moved = span->point - span->home;
+  const double run = span[1].station - span[-1].station;
+  if (span->duration > kLongSpan * span->unit || run < kShortRun * tolerance) {
+    const Vec chord = span[1].home - span[-1].home;
+    moved = moved - (dot(moved, chord) / (run * run + 1e-300)) * chord;
+  }
+  const double most =
+      kLongestMove * std::min(span[1].station - span->station, span->station - span[-1].station);
+  if (squared(moved) > most * most) moved = (most / norm(moved)) * moved;
+  span->point = span->home + moved;
+}
+
 // A B-spline stays within its control points, and turns round no more often than they do.
 void Fairing::restrain(DraftSpan* span) const {
   for (int i = 0; i < kAxes; ++i) {
@@ -222,6 +244,8 @@ void Fairing::fair(const Track& track, SpanRange range, int steps, Draft& draft)
   for (std::size_t k = 0; k < count; ++k) {
     DraftSpan& span = draft[range.first + k];
     span.point += vec_of(moves_[k + kHeldPoints]);
+    segment_ = locate(track, span.station, segment_);
+    hold_back(&span, track[segment_].tolerance);
     restrain(&span);
   }
   uncheck(draft, range);

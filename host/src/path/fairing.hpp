@@ -39,6 +39,7 @@ class Fairing {
                   double forth, double radius);
   void add_rows(const Samples& samples);
   void push(Samples& samples, bool first_step);
+  static void hold_back(DraftSpan* span, double tolerance);
   void restrain(DraftSpan* span) const;
 
   Space space_;

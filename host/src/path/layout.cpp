@@ -10,8 +10,14 @@ constexpr double kSpanInRamp = 3.5;  // units
 constexpr double kNearGrowth = 0.2;  // of a span, with the time from where a short one is needed
 constexpr double kNearUnits = 2.4;   // from there, before it may grow faster
 
-// Of a span that the layout asks for there: the least between two corners that each get a knot.
+// A blend that takes this many units gains nothing from its width, so its spans get this share.
+constexpr double kSlowBlend = 1.8;
+constexpr double kSpanInSlowBlend = 0.6;
+
+// Of a span that the layout asks for there: how far a corner, and any other ramp, must be from the
+// knot before to get one of its own.
 constexpr double kCornerGap = 0.9;
+constexpr double kRampGap = 4;
 
 }  // namespace
 
@@ -45,6 +51,7 @@ void Layout::find_ramps(const std::vector<Place>& places) {
       if (station == from.station) {
         change += entry * entry * from.curvature_jump / from.acceleration;
         ramp.span = grain_.span_in_blend * from.width / entry;
+        if (ramp.span > kSlowBlend * from.unit) ramp.span *= kSpanInSlowBlend;
         ramp.corner = from.corner;
       }
       if (change > 0) {
@@ -96,24 +103,23 @@ double Layout::span_at(double time) {
       {from.longest, grown(from, time - from.time), grown(to, std::max(to.time - time, 0.0))});
 }
 
-// From each corner to the next, the spans are stretched a little to make a whole number.
+// Corners get a knot, and so does any other ramp that is some way from the last that did. Between
+// two, the spans are stretched a little to make a whole number.
 void Layout::place_knots() {
   times_.assign(1, 0);
   ramp_ = 0;
-  for (const Ramp& corner : ramps_) {
+  for (const Ramp& next : ramps_) {
     const double begin = times_.back();
-    const bool last = &corner == &ramps_.back();
-    if (!corner.corner || (!last && (corner.time - begin < kCornerGap * corner.span ||
-                                     ramps_.back().time - corner.time < corner.span))) {
-      continue;
-    }
+    const bool last = &next == &ramps_.back();
+    const double gap = (next.corner ? kCornerGap : kRampGap) * next.span;
+    if (!last && (next.time - begin < gap || ramps_.back().time - next.time < gap)) continue;
     const std::size_t first = times_.size();
-    const double longest = last && first == 1 ? corner.time / 3 : kUnlimited;
-    for (double time = begin, span = 0; time + span / 2 < corner.time;) {
+    const double longest = last && first == 1 ? next.time / 3 : kUnlimited;
+    for (double time = begin, span = 0; time + span / 2 < next.time;) {
       span = std::min(span_at(time + span_at(time) / 2), longest);
       times_.push_back(time += span);
     }
-    const double stretch = (corner.time - begin) / (times_.back() - begin);
+    const double stretch = (next.time - begin) / (times_.back() - begin);
     for (std::size_t i = first; i < times_.size(); ++i)
       times_[i] = begin + stretch * (times_[i] - begin);
   }

@@ -34,6 +34,14 @@ constexpr double kCubicArc = 20;
 // Among tiny segments a kink is mostly rounding. It counts over this many times their length.
 constexpr double kKinkReach = 8;
 
+// A span keeps to the lowest feed of the spans beside it, so a lower feed is held for this many
+// spans beyond its end, and those are short: this many units each. That is done if the feed rises
+// by this factor, and could be reached so many units from the junction.
+constexpr double kHeldSpans = 3;
+constexpr double kHeldSpanUnits = 0.35;
+constexpr double kFeedStep = 1.15;
+constexpr double kHeldReach = 3;
+
 // An arc that is over within one blend turns like a corner.
 bool is_long_arc(const Segment& segment) {
   return std::abs(segment.turn) * segment.length * segment.length > kLongArc * segment.tolerance;
@@ -135,6 +143,54 @@ void SpeedGuess::limit_by(const Segment& segment, Place& place) const {
   place.acceleration = std::min(place.acceleration, acceleration_along(direction));
 }
 
+void SpeedGuess::note_feed_step(const Segment& before, const Segment& after, const Place& place) {
+  if (!after.marked) return;
+  const auto hold = [&](double speed, double way) {
+    if (speed > place.speed + kHeldReach * place.unit * place.acceleration) return;
+    const double span = kHeldSpanUnits * place.unit * speed;
+    const double end = place.station + way * kHeldSpans * span;
+    holds_.push_back({std::min(place.station, end), std::max(place.station, end), speed, span});
+  };
+  const double early = std::min(before.pace.rate, after.entry_rate);
+  const double late = std::min(after.pace.rate, after.entry_rate);
+  if (kFeedStep * late < places_.back().top_speed) hold(late, -1);
+  if (kFeedStep * early < place.top_speed) hold(early, 1);
+}
+
+// Each end of a hold becomes a place of its own.
+void SpeedGuess::apply_holds() {
+  if (holds_.empty()) return;
+  std::vector<Place> ends;
+  const auto after = [&](double station) {
+    return std::ranges::upper_bound(places_, station, {}, &Place::station);
+  };
+  for (const Hold& hold : holds_) {
+    for (const double station : {hold.from, hold.to}) {
+      const auto next = after(station);
+      if (next == places_.begin() || next == places_.end() || next[-1].station == station) continue;
+      const Place& cell = next[-1];
+      ends.push_back({.station = station,
+                      .speed = cell.top_speed,
+                      .unit = cell.unit,
+                      .top_speed = cell.top_speed,
+                      .acceleration = cell.acceleration,
+                      .arc_step = cell.arc_step});
+    }
+  }
+  places_.insert(places_.end(), ends.begin(), ends.end());
+  std::ranges::stable_sort(places_, {}, &Place::station);
+  for (const Hold& hold : holds_) {
+    auto place = std::ranges::lower_bound(places_, hold.from, {}, &Place::station);
+    for (; place != places_.end() && place->station <= hold.to; ++place) {
+      place->speed = std::min(place->speed, hold.speed);
+      if (place->station == hold.to) continue;
+      place->top_speed = std::min(place->top_speed, hold.speed);
+      place->arc_step = std::min(place->arc_step, hold.span);
+    }
+  }
+  holds_.clear();
+}
+
 void SpeedGuess::find_places(const Track& track, double station, double speed, double blend_depth) {
   const auto resting_place = [&](const Segment& segment, double x) {
     return Place{.station = segment.station + x, .unit = unit_along(segment.at(x).d1)};
@@ -179,6 +235,8 @@ void SpeedGuess::find_places(const Track& track, double station, double speed, d
         kCornerDepth * depth;
     if (arcs) place.curvature_jump = norm(segment.at(0).d2 - before.at(before.length).d2);
 
+    note_feed_step(before, segment, place);
+
     // Among turns that are close together, it does not pay to speed up between two.
     Place& last = places_.back();
     if (places_.size() > 1 && place.station - last.station < std::min(last.width, place.width)) {
@@ -203,6 +261,7 @@ void SpeedGuess::reach_speeds() {
 const std::vector<Place>& SpeedGuess::guess(const Track& track, double station, double speed,
                                             double blend_depth) {
   find_places(track, station, speed, blend_depth);
+  apply_holds();
   reach_speeds();
   return places_;
 }

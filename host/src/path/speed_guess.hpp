@@ -36,6 +36,13 @@ class SpeedGuess {
     Vec across;  // the direction of the turn
   };
 
+  // A part of the path beside a lower feed, which keeps to that feed.
+  struct Hold {
+    double from, to;
+    double speed;
+    double span;  // the longest, as a length
+  };
+
   void find_kinks(const Track& track);
   Blend widest_blend(const Track& track, std::size_t junction, double limit, double depth) const;
   void set_tolerance(double tolerance);
@@ -43,6 +50,8 @@ class SpeedGuess {
   double acceleration_along(const Vec& direction) const;
   void limit_by(const Segment& segment, Place& place) const;
   void find_places(const Track& track, double station, double speed, double blend_depth);
+  void note_feed_step(const Segment& before, const Segment& after, const Place& place);
+  void apply_holds();
   void reach_speeds();
 
   Space space_;
@@ -51,6 +60,7 @@ class SpeedGuess {
   Vec per_velocity_, per_acceleration_;
   std::vector<Vec> kinks_;  // the change of direction at each segment's start
   std::vector<Place> places_;
+  std::vector<Hold> holds_;
 };
 
 }  // namespace quadrant::path

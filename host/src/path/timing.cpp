@@ -40,6 +40,7 @@ constexpr std::size_t kSettledSpans = 3;
 constexpr std::size_t kSettledGrowth = 2;
 constexpr float kSettlingRise = 0.15F;  // of the barrier, each time
 constexpr int kMostSettlings = 40;
+constexpr float kMostStretch = 4;  // times the guess at a duration and a unit together
 
 constexpr std::size_t kReach = 2;  // a span's jerk depends on this many durations each way
 
@@ -256,6 +257,9 @@ bool Timing::settle(SpanRange range, Draft& draft) {
     for (const SpanRange& part : parts) {
       take_step(part, kClosingBarrier * (1 + kSettlingRise * round));
       store(part, draft);
+      for (std::size_t k = part.first; k < part.end; ++k) {
+        if (!(states_[k].duration < states_[k].most)) return false;
+      }
     }
     looked_at.swap(parts);
   }
@@ -266,6 +270,8 @@ bool Timing::time(const Track& track, SpanRange range, Draft& draft) {
   free_ = range;
   states_.resize(draft.size());
   set_up(track, draft, {0, draft.size()}, kOpeningSlack);
+  for (std::size_t k = 0; k < draft.size(); ++k)
+    states_[k].most = kMostStretch * (states_[k].duration + draft[k].unit);
   const float fall = std::pow(kClosingBarrier / kOpeningBarrier, 1.F / kFallingSteps);
   float barrier = kOpeningBarrier;
   for (int step = 0; step < kOpeningSteps; ++step) {

@@ -48,6 +48,7 @@ class Timing {
     float duration = 0;
     float least_sum = 0;  // of this duration and its neighbours, for the velocity
     float least = 0;      // of this one alone
+    float most = 0;       // beyond which the method has lost its way
     float weight = 0;     // of its barrier, in seconds
     float per_first = 0;  // 1 over the duration that it began with
     float stiffness = 0;  // against being stretched unlike the span before

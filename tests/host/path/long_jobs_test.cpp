@@ -108,6 +108,20 @@ TEST(FirstStage, KeepsEachLineToItsOwnFeed) {
   }
 }
 
+// With a stop after each move, a hole takes a second for its plunge, and three short rapids.
+TEST(FirstStage, RunsRapidsAtFullSpeedBesideTheSlowestFeeds) {
+  for (const double feed : {0.02, 0.3, 2.0}) {
+    const Moves moves{line_to({0, 0, -0.5}), line_to({0, 0, -0.5 - feed}, feed), line_to({}),
+                      line_to({0.5})};
+    const auto rapid = [](double length) { return 2 * std::sqrt(length / 1000) + 0.025; };
+    const double with_stops = 2 * rapid(0.5) + rapid(0.5 + feed) + 1 + 2 * std::sqrt(feed / kJerk);
+    const Machine machine = with_effort(mill(kJerk), 0);
+    const Rows rows = plan(moves, machine);
+    expect_sound(rows, moves, machine);
+    EXPECT_LT(duration_of(rows), 1.03 * with_stops) << feed;
+  }
+}
+
 TEST(FirstStage, TakesAProgramsOwnAccelerationHoweverLateItComes) {
   Moves moves = polygon(20, 1e-4, 5);
   moves.push_back(line_to({100}, 50));
