@@ -20,7 +20,6 @@ using protocol::Kind;
 
 // Even, so that a register's offset and value stay together.
 constexpr std::size_t kWordsInCommand = 46;
-constexpr double kDefaultHysteresis = 0.5;  // counts
 
 std::uint32_t fitted(double value, int axis, const char* key) {
   if (!(value >= 0 && value <= UINT32_MAX)) {
@@ -55,11 +54,9 @@ protocol::AxisConfiguration motor_configuration(const Machine& machine, const Mo
 
   config.frame = axis_frame(axis);
   const Compensation& compensation = axis.compensation;
-  const double hysteresis =
-      compensation.hysteresis > 0 ? compensation.hysteresis * axis.scale : kDefaultHysteresis;
   config.take_up_form = static_cast<std::uint32_t>(take_up_form(machine.axes[index]));
   config.half_gap = fitted(compensation.backlash / 2 * axis.scale * 256, index, "backlash");
-  config.hysteresis = fitted(hysteresis * 256, index, "hysteresis");
+  config.hysteresis = fitted(hysteresis_of(axis) * axis.scale * 256, index, "hysteresis");
   const double cycle_time = logic_timing(machine).cycle_seconds();
   if (motor.second) {
     const Axis& whole = machine.axes[index];

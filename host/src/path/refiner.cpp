@@ -29,7 +29,8 @@ class Refiner {
   Refiner(const Track& track, const Space& space, double work, const std::function<bool()>& wanted)
       : space_(space), track_(&track), work_left_(work), wanted_(wanted) {}
 
-  void refine(std::vector<Knot>& knots);
+  // Returns false if the optimiser failed on a window. The next time, the windows fall elsewhere.
+  bool refine(std::vector<Knot>& knots);
 
  private:
   bool is_slow(const Knot& from, const Knot& to) const;
@@ -47,6 +48,7 @@ class Refiner {
   double work_left_;
   const std::function<bool()>& wanted_;
   std::size_t segment_ = 0;
+  bool gave_up_ = false;
   std::vector<Knot> done_;
   Window window_;
 };
@@ -65,7 +67,8 @@ double Refiner::margin_at(const Knot& knot) {
   return kMargin * corner_time(space_, kTable, (*track_)[segment_].tolerance);
 }
 
-void Refiner::refine(std::vector<Knot>& knots) {
+bool Refiner::refine(std::vector<Knot>& knots) {
+  gave_up_ = false;
   done_.assign(1, knots[0]);
   bool follows_on = false;
   for (std::size_t next = 1; next < knots.size();) {
@@ -82,6 +85,7 @@ void Refiner::refine(std::vector<Knot>& knots) {
     follows_on = true;
   }
   knots.swap(done_);
+  return !gave_up_;
 }
 
 // Reaches back into the full-speed legs behind, and returns where the window starts.
@@ -207,6 +211,7 @@ void Refiner::improve(std::size_t start, std::size_t end, int retries) {
   const Outcome outcome = optimise(window_, space_, wanted_);
   work_left_ -= outcome.work;
   if (!outcome.sound) {
+    gave_up_ = true;
     if (retries == 0) return;
     const double station = window_.nodes[outcome.hardest].knot.station;
     std::size_t hard = start;
@@ -241,7 +246,7 @@ void refine(Stretch& stretch, const Space& space, double effort,
             const std::function<bool()>& wanted) {
   const double work = effort * (kLeastWork + kWorkPerSecond * duration_of(stretch.knots));
   Refiner refiner(stretch.track, space, work, wanted);
-  refiner.refine(stretch.knots);
+  if (!refiner.refine(stretch.knots)) refiner.refine(stretch.knots);
 }
 
 }  // namespace quadrant::path
