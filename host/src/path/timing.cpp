@@ -113,12 +113,12 @@ void Timing::set_up(const Track& track, const Draft& draft, SpanRange range, flo
     double feed = kUnlimited;
     double rate = kUnlimited;
     segment_ = locate(track, before.station, segment_);
-    std::size_t i = segment_;
-    do {
+    for (std::size_t i = segment_; i < track.size(); ++i) {
+      if (i > segment_ && track[i].station >= until) break;
       feed = std::min(feed, track[i].pace.feed);
       if (!track[i].free) rate = std::min(rate, track[i].pace.rate);
       if (i > segment_) rate = std::min(rate, track[i].entry_rate);
-    } while (++i < track.size() && track[i].station < until);
+    }
     double slowest =
         std::max(largest(abs(step) * per_velocity_), norm(space_.linear * step) / feed);
     if (rate < kUnlimited) slowest = std::max(slowest, norm(step) / rate);
