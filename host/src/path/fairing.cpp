@@ -25,7 +25,7 @@ constexpr double kSlideMiss = 0.1;
 constexpr double kPlainKink = 0.3;  // radians, roughly; it counts however short its segments are
 constexpr int kMostJunctions = 3;   // of those, in a span
 
-constexpr int kSamples = 3;  // at even times in a span, and one more where it has strayed
+constexpr int kEvenSamples = 3;  // at even times in a span, and one more where it has strayed
 
 // A span reaches this many unknowns before the first that is free, and after the last.
 constexpr std::size_t kHeldPoints = 3;
@@ -143,7 +143,7 @@ void Fairing::add_span(const Track& track, const DraftSpan* span, std::size_t fi
   const double length = end - begin;
   segment_ = locate(track, begin, segment_);
   std::size_t junction = segment_ + 1;
-  const int count = span->share < 1 ? kSamples + 1 : kSamples;
+  const int count = span->share < 1 ? kEvenSamples + 1 : kEvenSamples;
   for (int i = 0; i < count; ++i) {
     const float t = h * (static_cast<float>(i) + 0.5F) / static_cast<float>(count);
     const Lanes weights = basis.at(t);

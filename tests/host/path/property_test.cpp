@@ -189,6 +189,7 @@ TEST_P(RandomPaths, HoldLimitsAndToleranceUnderEveryFeedPolicy) {
 TEST_P(RandomPaths, HoldLimitsAndToleranceWithAKnife) {
   for_random_paths(16, 12, [](RandomPath& path, Machine& machine) {
     machine.path.knife = {.axis = 3, .raise_output = 5};
+    machine.path.effort = path.chance(0.3) ? 1 : 0;
     for (Move& move : path.moves) move.end[3] = path.start[3];
   });
 }
