@@ -76,10 +76,8 @@ Limits unshaped(const Machine& machine, int axis) {
   const Limits other = untrimmed(machine, 1 - axis);
   const double acceleration = std::min(own.acceleration, other.acceleration) / 2;
   const double velocity = std::min(own.velocity, other.velocity);
-  const double jerk = own.jerk > 0 && other.jerk > 0 ? std::min(own.jerk, other.jerk)
-                                                     : std::max(own.jerk, other.jerk);
   return {std::max(velocity / 2, velocity - acceleration * shaping_of(machine).duration / 2),
-          acceleration, jerk / 2};
+          acceleration, lesser_jerk(own.jerk, other.jerk) / 2};
 }
 
 Limits shared(const Machine& machine, int axis, double velocity_share, double acceleration_share) {
@@ -107,6 +105,8 @@ double widest_gap(const Axis& axis) {
   const double first = widest_gap(axis.compensation);
   return axis.second_motor ? std::max(first, widest_gap(axis.second_motor->compensation)) : first;
 }
+
+double lesser_jerk(double a, double b) { return a > 0 && b > 0 ? std::min(a, b) : std::max(a, b); }
 
 Limits planning_limits(const Machine& machine, int axis) {
   return shared(machine, axis, kPlannedVelocityShare, kPlannedAccelerationShare);

@@ -40,9 +40,6 @@ Budget motor_budget(const Machine& machine, int axis) {
   return budget;
 }
 
-// A jerk of 0 is no limit.
-double lesser_jerk(double a, double b) { return a > 0 && b > 0 ? std::min(a, b) : std::max(a, b); }
-
 }  // namespace
 
 Axis moved_axis(const Machine& machine, int index) {

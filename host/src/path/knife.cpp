@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <utility>
 #include <vector>
 
+#include "host/src/path/move_filter.hpp"
 #include "host/src/path/move_geometry.hpp"
 
 namespace quadrant::path {
@@ -20,7 +20,7 @@ constexpr std::size_t kMostHeld = 1000;  // moves between two cuts
 constexpr std::uint8_t kRaising = 1;
 constexpr std::uint8_t kTurning = 3;
 
-class KnifeMoves : public MoveSource {
+class KnifeMoves : public MoveFilter {
  public:
   KnifeMoves(std::unique_ptr<MoveSource> moves, const Machine& machine, const Axes& start)
       : moves_(std::move(moves)),
@@ -31,14 +31,6 @@ class KnifeMoves : public MoveSource {
         read_(start),
         at_(start) {}
 
-  bool next(Move& move) override {
-    while (ready_.empty() && !ended_) read();
-    if (ready_.empty()) return false;
-    move = std::move(ready_.front());
-    ready_.pop_front();
-    return true;
-  }
-
  private:
   // A move and its shape, in which the knife's axis stands still.
   struct Shaped {
@@ -47,7 +39,7 @@ class KnifeMoves : public MoveSource {
     double turn = 0;  // of the knife along it, in degrees
   };
 
-  void read() {
+  void read() override {
     Shaped next;
     ended_ = !moves_->next(next.move);
     if (ended_) return release();
@@ -235,14 +227,12 @@ class KnifeMoves : public MoveSource {
   Axes at_;    // where the last that was handed on does, as if the knife were down
   std::uint8_t outputs_ = 0;
   bool raised_ = false;
-  bool ended_ = false;
 
   std::optional<Shaped> cut_;  // the last cut, of which `cut_done_` has been handed on
   double cut_done_ = 0;
   double cut_angle_ = 0;  // of the knife when it points along the cut's start
   double cut_depth_ = -kUnlimited;
   std::vector<Shaped> between_;  // what has been read since
-  std::deque<Move> ready_;
 };
 
 }  // namespace

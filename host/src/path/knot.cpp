@@ -1,7 +1,5 @@
 #include "host/src/path/knot.hpp"
 
-#include <algorithm>
-
 #include "quadrant/motion/cubic.hpp"
 
 namespace quadrant::path {
@@ -67,20 +65,6 @@ Leg leg_between(const Knot& from, const Knot& to, const Space& space) {
                        abs(leg.cubics[0].second_derivative(to.duration) - to.acceleration));
   if (!within(step, kContinuous, space.acceleration)) leg = three_cubics(from, to);
   return leg;
-}
-
-std::pair<double, double> velocity_range(const Leg& leg, int axis) {
-  double least = kUnlimited;
-  double most = -kUnlimited;
-  for (int i = 0; i < leg.count; ++i) {
-    const Curve& cubic = leg.cubics[i];
-    const double h = leg.durations[i];
-    const auto [low, high] = std::minmax(
-        {cubic.d1[axis], cubic.d1[axis] + (h / 2) * cubic.d2[axis], cubic.slope(h)[axis]});
-    least = std::min(least, low);
-    most = std::max(most, high);
-  }
-  return {least, most};
 }
 
 int count_reversals(std::span<const Knot> knots, int axis, const Space& space) {

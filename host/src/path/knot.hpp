@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <span>
-#include <utility>
 
 #include "host/src/path/space.hpp"
 #include "host/src/path/vec.hpp"
@@ -60,9 +59,6 @@ Leg three_cubics(const Knot& from, const Knot& to);
 
 // One cubic. Where acceleration must be continuous and one cannot meet both ends', three.
 Leg leg_between(const Knot& from, const Knot& to, const Space& space);
-
-// Bounds on an axis's velocity: the least and the greatest of its Bézier points.
-std::pair<double, double> velocity_range(const Leg& leg, int axis);
 
 // How often an axis with backlash sets off in a new direction, for far enough to need a take-up.
 int count_reversals(std::span<const Knot> knots, int axis, const Space& space);

@@ -50,6 +50,12 @@ double linear_share(const Segment& shape, const Space& space) {
   return std::sqrt(1 - squared(shape.along - space.linear * shape.along));
 }
 
+double feed_share(const Segment& shape, const Space& space) {
+  double share = linear_share(shape, space);
+  if (share == 0) share = norm(space.secondary * shape.along);
+  return share > 0 ? share : norm(space.inverse_scale * shape.along);
+}
+
 double top_rate(const Vec& direction, const Space& space) {
   double slowness = 0;
   for (int i = 0; i < kAxes; ++i) {

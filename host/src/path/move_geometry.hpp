@@ -19,6 +19,9 @@ Segment shape_of(const Move& move, const Axes& start, const Space& space);
 // The share of a shape's length that is along the linear axes.
 double linear_share(const Segment& shape, const Space& space);
 
+// The distance along a shape for each unit that its move's speeds are measured in.
+double feed_share(const Segment& shape, const Space& space);
+
 // The fastest that the axes can run along a shape that starts in this direction.
 double top_rate(const Vec& direction, const Space& space);
 

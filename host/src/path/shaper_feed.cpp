@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "host/src/motion/signals.hpp"
+#include "host/src/path/move_filter.hpp"
 #include "host/src/path/move_geometry.hpp"
 #include "host/src/path/shaper_limits.hpp"
 
@@ -47,7 +48,7 @@ double top_rate_of(const Machine& machine, const Space& space) {
   return norm(top);
 }
 
-class ShaperMoves final : public MoveSource {
+class ShaperMoves final : public MoveFilter {
  public:
   ShaperMoves(std::unique_ptr<MoveSource> moves, const Machine& machine, const Axes& start)
       : moves_(std::move(moves)),
@@ -58,14 +59,6 @@ class ShaperMoves final : public MoveSource {
         read_(start),
         written_(start),
         rest_(spread_.duration()) {}
-
-  bool next(Move& move) override {
-    while (ready_.empty() && !ended_) read();
-    if (ready_.empty()) return false;
-    move = std::move(ready_.front());
-    ready_.pop_front();
-    return true;
-  }
 
  private:
   struct Awaited {
@@ -86,14 +79,7 @@ class ShaperMoves final : public MoveSource {
     return machine_.path.knife.axis >= 0 ? std::min(own, machine_.path.tolerance) : own;
   }
 
-  // The distance along a shape for each unit that its move's speeds are measured in.
-  double feed_share(const Segment& shape) const {
-    double share = linear_share(shape, space_);
-    if (share == 0) share = norm(space_.secondary * shape.along);
-    return share > 0 ? share : norm(space_.inverse_scale * shape.along);
-  }
-
-  void read() {
+  void read() override {
     Awaited item;
     ended_ = !moves_->next(item.move);
     if (ended_) return end_path();
@@ -139,7 +125,7 @@ class ShaperMoves final : public MoveSource {
   }
 
   PacedSpan span_of(const Move& move, const Segment& shape) {
-    const double share = feed_share(shape);
+    const double share = feed_share(shape, space_);
     PacedSpan span{.length = shape.length};
     span.first = span.last = space_.reflected(shape.along);
     span.most = {
@@ -274,7 +260,7 @@ class ShaperMoves final : public MoveSource {
     }
 
     const Segment shape = shape_of(move, std::exchange(written_, move.end), space_);
-    const double share = feed_share(shape);
+    const double share = feed_share(shape, space_);
     double from = 0;
     while (from < 1) {
       const Restriction here = restriction_at(span.whole, from);
@@ -340,7 +326,6 @@ class ShaperMoves final : public MoveSource {
   Axes read_;  // where the last move that was read ends
   Axes written_;
   std::optional<double> rest_;  // since then, if the program has stopped
-  bool ended_ = false;
   AxisMask moved_ = 0;
 
   // A path lasts until the tolerance changes, or a rest lets the shapers settle.
@@ -352,7 +337,6 @@ class ShaperMoves final : public MoveSource {
 
   std::vector<Restriction> parts_;  // of the move that is being written
   Signals signals_;                 // of the last that was
-  std::deque<Move> ready_;
 };
 
 }  // namespace

@@ -115,10 +115,7 @@ bool StepReader::begin_motion(Step& step) {
   if (shape_.length < kShortestMove) return false;
   check_move();
 
-  // Distance along the path for each unit that the move's speeds are measured in.
-  double share = linear_share(shape_, space_);
-  if (share == 0) share = norm(space_.secondary * shape_.along);
-  if (share == 0) share = norm(space_.inverse_scale * shape_.along);
+  const double share = feed_share(shape_, space_);
   set_pace(shape_, share);
 
   double tolerance = move_.tolerance.value_or(settings_.tolerance);

@@ -16,6 +16,9 @@ struct Limits {
   double jerk = 0;  // 0 is no limit
 };
 
+// The tighter of two jerk limits, either of which may be 0 for none.
+double lesser_jerk(double a, double b);
+
 // What a planner may use: the axis's limits, less fair room for its compensation.
 Limits planning_limits(const Machine& machine, int axis);
 
